@@ -1,0 +1,127 @@
+//! What operators set: providers, definitions, issuers and settings.
+
+use super::Change;
+use candid::{CandidType, Principal};
+use serde::{Deserialize, Serialize};
+
+#[derive(CandidType, Serialize, Deserialize, Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ResponseMode {
+    Fragment,
+    FormPost,
+}
+
+#[derive(CandidType, Deserialize, Clone, Debug, Default, PartialEq, Eq)]
+pub struct ProviderConfig {
+    pub issuer: String,
+    pub client_id: String,
+    pub name: String,
+    pub jwks_uri: Option<String>,
+    pub authorization_endpoint: Option<String>,
+    pub short_name: Option<String>,
+    pub implicit_consent: Option<bool>,
+    pub weight: Option<u8>,
+    pub response_mode: Option<ResponseMode>,
+    pub seed_keys: Option<String>,
+}
+
+#[derive(CandidType, Deserialize, Clone, Debug, PartialEq, Eq)]
+pub struct Provider {
+    pub issuer: String,
+    pub name: String,
+    pub key_ids: Vec<String>,
+    pub client_id: String,
+    pub short_name: Option<String>,
+    pub jwks_uri: Option<String>,
+    pub authorization_endpoint: Option<String>,
+    pub response_type: String,
+    pub response_mode: ResponseMode,
+    pub scope: String,
+    pub selects_account: bool,
+    pub implicit_consent: bool,
+    pub weight: u8,
+    pub keys_fetched_at: Option<u64>,
+    pub fetch_failure: Option<String>,
+}
+
+#[derive(CandidType, Deserialize, Clone, Debug, PartialEq, Eq)]
+pub struct RemoveProvider {
+    pub issuer: String,
+}
+
+#[derive(CandidType, Deserialize, Clone, Debug, PartialEq, Eq)]
+pub struct DropProviderKey {
+    pub issuer: String,
+    pub key_id: String,
+}
+
+#[derive(CandidType, Serialize, Deserialize, Clone, Debug, PartialEq, Eq)]
+pub struct Field {
+    pub name: String,
+    pub label: String,
+    pub required: bool,
+}
+
+#[derive(CandidType, Serialize, Deserialize, Clone, Debug, PartialEq, Eq)]
+pub enum Shape {
+    Text,
+    Number,
+    Date,
+    YesNo,
+    Email,
+    Phone,
+    Structure(Vec<Field>),
+}
+
+#[derive(CandidType, Serialize, Deserialize, Clone, Debug, PartialEq, Eq)]
+pub struct Definition {
+    pub name: String,
+    pub label: String,
+    pub shape: Option<Shape>,
+    pub self_assertable: bool,
+    pub half_life_days: Option<u32>,
+}
+
+#[derive(CandidType, Deserialize, Clone, Debug, PartialEq, Eq)]
+pub struct RemoveDefinition {
+    pub name: String,
+}
+
+#[derive(CandidType, Serialize, Deserialize, Clone, Debug, PartialEq, Eq)]
+pub struct Issuer {
+    pub id: Principal,
+    pub label: String,
+    pub weight: u8,
+    pub names: Vec<String>,
+}
+
+#[derive(CandidType, Deserialize, Clone, Debug, PartialEq, Eq)]
+pub struct RemoveIssuer {
+    pub id: Principal,
+}
+
+#[derive(CandidType, Serialize, Deserialize, Clone, Debug, PartialEq, Eq)]
+pub struct Mailer {
+    pub id: Principal,
+    pub url: String,
+}
+
+#[derive(CandidType, Serialize, Deserialize, Clone, Debug, PartialEq, Eq)]
+pub struct Settings {
+    pub admins: Vec<Principal>,
+    pub mailer: Option<Mailer>,
+    pub new_anchors_per_hour: u32,
+}
+
+#[derive(CandidType, Deserialize, Clone, Debug, Default, PartialEq, Eq)]
+pub struct SettingsChange {
+    pub admins: Option<Vec<Principal>>,
+    pub mailer: Option<Change<Mailer>>,
+    pub new_anchors_per_hour: Option<u32>,
+}
+
+/// The argument of an install or an upgrade.
+#[derive(CandidType, Deserialize, Clone, Debug, Default, PartialEq, Eq)]
+pub struct Config {
+    pub settings: Option<SettingsChange>,
+    pub providers: Option<Vec<ProviderConfig>>,
+}

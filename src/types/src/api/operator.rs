@@ -110,6 +110,7 @@ pub struct Settings {
     pub admins: Vec<Principal>,
     pub mailer: Option<Mailer>,
     pub new_anchors_per_hour: u32,
+    pub domains: Vec<String>,
 }
 
 #[derive(CandidType, Deserialize, Clone, Debug, Default, PartialEq, Eq)]
@@ -117,6 +118,7 @@ pub struct SettingsChange {
     pub admins: Option<Vec<Principal>>,
     pub mailer: Option<Change<Mailer>>,
     pub new_anchors_per_hour: Option<u32>,
+    pub domains: Option<Vec<String>>,
 }
 
 /// The argument of an install or an upgrade.

@@ -6,9 +6,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::{Duration, Instant};
 
 use candid::Principal;
-use ic_agent::agent::{
-    CallResponse, Envelope, EnvelopeContent, RejectResponse, RequestStatusResponse,
-};
+use ic_agent::agent::{CallResponse, Envelope, EnvelopeContent, RejectResponse, RequestStatusResponse};
 use ic_agent::{Identity, RequestId};
 
 use crate::{CallError, Replica};
@@ -71,12 +69,10 @@ impl Replica {
     pub fn poll_call(&self, call: &PendingCall) -> Option<Result<Vec<u8>, CallError>> {
         match self.request_status(call) {
             Ok(RequestStatusResponse::Replied(reply)) => Some(Ok(reply.arg)),
-            Ok(RequestStatusResponse::Rejected(reject)) => {
-                Some(Err(CallError::rejected(reject, true)))
+            Ok(RequestStatusResponse::Rejected(reject)) => Some(Err(CallError::rejected(reject, true))),
+            Ok(RequestStatusResponse::Done) => {
+                Some(Err(CallError::Agent("the replica has forgotten the outcome".into())))
             }
-            Ok(RequestStatusResponse::Done) => Some(Err(CallError::Agent(
-                "the replica has forgotten the outcome".into(),
-            ))),
             Ok(_) => None,
             Err(error) => Some(Err(error)),
         }
@@ -90,9 +86,7 @@ impl Replica {
             }
             std::thread::sleep(Duration::from_millis(10));
         }
-        Err(CallError::Agent(format!(
-            "the call is still open after {PATIENCE:?}"
-        )))
+        Err(CallError::Agent(format!("the call is still open after {PATIENCE:?}")))
     }
 
     /// Reads one of the module's `icp:public` sections, such as `candid:service`.
@@ -113,11 +107,7 @@ impl Replica {
         let update = self.agent.update_signed(effective, sign(sender, &content)?);
         match self.runtime.block_on(update)? {
             CallResponse::Response(reply) => Ok(reply),
-            CallResponse::Poll(id) => self.await_call(&PendingCall {
-                sender: sender.clone(),
-                effective,
-                id,
-            }),
+            CallResponse::Poll(id) => self.await_call(&PendingCall { sender: sender.clone(), effective, id }),
         }
     }
 
@@ -133,19 +123,12 @@ impl Replica {
         let path = format!("/api/v2/canister/{effective}/call");
         let response = self.post_cbor(&path, sign(sender, &content)?);
         match response.status {
-            202 => Ok(PendingCall {
-                sender: sender.clone(),
-                effective,
-                id: content.to_request_id(),
-            }),
+            202 => Ok(PendingCall { sender: sender.clone(), effective, id: content.to_request_id() }),
             200 => match serde_cbor::from_slice::<RejectResponse>(&response.body) {
                 Ok(reject) => Err(CallError::rejected(reject, false)),
                 Err(error) => Err(CallError::Agent(error.to_string())),
             },
-            status => Err(CallError::Refused {
-                status,
-                message: response.text(),
-            }),
+            status => Err(CallError::Refused { status, message: response.text() }),
         }
     }
 
@@ -176,9 +159,7 @@ impl Replica {
             paths: vec![vec!["request_status".into(), call.id.to_vec().into()]],
         };
         let signed = sign(&call.sender, &content)?;
-        let read = self
-            .agent
-            .request_status_signed(&call.id, call.effective, signed);
+        let read = self.agent.request_status_signed(&call.id, call.effective, signed);
         Ok(self.runtime.block_on(read)?.0)
     }
 }

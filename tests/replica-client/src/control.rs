@@ -9,8 +9,7 @@ use serde::de::DeserializeOwned;
 
 use crate::Replica;
 use crate::wire::{
-    Advance, CanisterInfo, Count, Executed, Hold, MapUrl, Seed, SetCycles, StableFile, Target,
-    Time, TrapCallback,
+    Advance, CanisterInfo, Count, Executed, Hold, MapUrl, Seed, SetCycles, StableFile, Target, Time, TrapCallback,
 };
 
 impl Replica {
@@ -30,10 +29,7 @@ impl Replica {
 
     /// As [`Self::advance_time`], once for each step.
     pub fn advance_time_in_steps(&self, by: Duration, step: Duration) {
-        let advance = Advance {
-            nanos: nanos(by),
-            step_nanos: Some(nanos(step)),
-        };
+        let advance = Advance { nanos: nanos(by), step_nanos: Some(nanos(step)) };
         self.control::<Time>("advance", &advance);
     }
 

@@ -36,13 +36,7 @@ impl Replica {
         self.http_request(canister, "GET", path, &[], &[])
     }
 
-    pub fn http_post(
-        &self,
-        canister: Principal,
-        path: &str,
-        content_type: &str,
-        body: &[u8],
-    ) -> HttpResponse {
+    pub fn http_post(&self, canister: Principal, path: &str, content_type: &str, body: &[u8]) -> HttpResponse {
         let headers = [("content-type", content_type)];
         self.http_request(canister, "POST", path, &headers, body)
     }
@@ -84,9 +78,7 @@ impl Replica {
                 body: response.bytes().await?.into(),
             })
         };
-        self.runtime
-            .block_on(exchange)
-            .unwrap_or_else(|error| panic!("the replica does not answer: {error:?}"))
+        self.runtime.block_on(exchange).unwrap_or_else(|error| panic!("the replica does not answer: {error:?}"))
     }
 
     fn host(&self, canister: Principal) -> String {

@@ -50,10 +50,8 @@ impl Replica {
 
     /// As [`Self::start`], with further flags for the stand-in.
     pub fn start_with(flags: &[&str]) -> Self {
-        let binary = std::env::var_os("STAND_IN").map_or_else(
-            || PathBuf::from(env!("CARGO_MANIFEST_DIR")).join("../../build/stand-in"),
-            PathBuf::from,
-        );
+        let binary = std::env::var_os("STAND_IN")
+            .map_or_else(|| PathBuf::from(env!("CARGO_MANIFEST_DIR")).join("../../build/stand-in"), PathBuf::from);
         let child = Command::new(&binary)
             .args(["--port", "0", "--control-port", "0", "--exit-with-stdin"])
             .args(flags)
@@ -76,8 +74,7 @@ impl Replica {
         BufReader::new(process.0.stdout.take().expect("stdout is piped"))
             .read_line(&mut line)
             .expect("the stand-in's output is text");
-        let listening: wire::Listening =
-            serde_json::from_str(&line).expect("the stand-in says where it listens");
+        let listening: wire::Listening = serde_json::from_str(&line).expect("the stand-in says where it listens");
         let replica = Self::new(listening.url, Some(listening.control_url), Some(process));
         let root_key = hex::decode(listening.root_key_hex).expect("the root key is hex");
         replica.agent.set_root_key(root_key);
@@ -120,10 +117,8 @@ impl Replica {
     }
 
     fn new(url: String, control_url: Option<String>, process: Option<Process>) -> Self {
-        let runtime = tokio::runtime::Builder::new_current_thread()
-            .enable_all()
-            .build()
-            .expect("a runtime can be built");
+        let runtime =
+            tokio::runtime::Builder::new_current_thread().enable_all().build().expect("a runtime can be built");
         let http = reqwest::Client::builder()
             .no_proxy()
             .redirect(reqwest::redirect::Policy::none())
@@ -131,9 +126,7 @@ impl Replica {
             .tls_certs_only([])
             .build()
             .expect("an HTTP client can be built");
-        let mut builder = Agent::builder()
-            .with_url(&url)
-            .with_http_client(http.clone());
+        let mut builder = Agent::builder().with_url(&url).with_http_client(http.clone());
         if control_url.is_some() {
             // The agent judges a certificate's age by the wall clock, which a frozen clock leaves.
             builder = builder.with_ingress_expiry(Duration::from_secs(100 * 365 * 86_400));

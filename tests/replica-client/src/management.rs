@@ -27,15 +27,9 @@ pub struct UpgradeOptions {
 }
 
 impl UpgradeOptions {
-    pub const SKIP_PRE_UPGRADE: Self = Self {
-        skip_pre_upgrade: Some(true),
-        wasm_memory_persistence: None,
-    };
+    pub const SKIP_PRE_UPGRADE: Self = Self { skip_pre_upgrade: Some(true), wasm_memory_persistence: None };
     /// What a Motoko canister with enhanced orthogonal persistence needs.
-    pub const KEEP_HEAP: Self = Self {
-        skip_pre_upgrade: None,
-        wasm_memory_persistence: Some(Persistence::Keep),
-    };
+    pub const KEEP_HEAP: Self = Self { skip_pre_upgrade: None, wasm_memory_persistence: Some(Persistence::Keep) };
 }
 
 /// Settings to change. What is `None` stays as it is.
@@ -94,12 +88,7 @@ impl Replica {
         if wasm_module.len() + arg.len() > ONE_MESSAGE_BYTES {
             return self.install_in_chunks(canister_id, mode, wasm_module, arg);
         }
-        let install = Install {
-            mode,
-            canister_id,
-            wasm_module: serde_bytes::Bytes::new(wasm_module),
-            arg,
-        };
+        let install = Install { mode, canister_id, wasm_module: serde_bytes::Bytes::new(wasm_module), arg };
         self.manage(canister_id, "install_code", install).map(drop)
     }
 
@@ -128,11 +117,7 @@ impl Replica {
         self.manage_canister(canister, "delete_canister")
     }
 
-    pub fn update_settings(
-        &self,
-        canister_id: Principal,
-        settings: Settings,
-    ) -> Result<(), CallError> {
+    pub fn update_settings(&self, canister_id: Principal, settings: Settings) -> Result<(), CallError> {
         #[derive(CandidType)]
         struct Variable {
             name: String,
@@ -157,28 +142,18 @@ impl Replica {
                 pairs.into_iter().map(variable).collect()
             }),
         };
-        let update = Update {
-            canister_id,
-            settings,
-        };
-        self.manage(canister_id, "update_settings", update)
-            .map(drop)
+        let update = Update { canister_id, settings };
+        self.manage(canister_id, "update_settings", update).map(drop)
     }
 
     /// Calls any method of the management canister about the canister `effective`.
-    pub fn manage(
-        &self,
-        effective: Principal,
-        method: &str,
-        arg: impl CandidType,
-    ) -> Result<Vec<u8>, CallError> {
+    pub fn manage(&self, effective: Principal, method: &str, arg: impl CandidType) -> Result<Vec<u8>, CallError> {
         let ic = Principal::management_canister();
         self.update_via(&self.controller, effective, ic, method, &encode(arg))
     }
 
     fn manage_canister(&self, canister_id: Principal, method: &str) -> Result<(), CallError> {
-        self.manage(canister_id, method, Target { canister_id })
-            .map(drop)
+        self.manage(canister_id, method, Target { canister_id }).map(drop)
     }
 
     fn install_in_chunks(
@@ -218,8 +193,7 @@ impl Replica {
             wasm_module_hash: Sha256::digest(module).to_vec(),
             arg,
         };
-        self.manage(canister_id, "install_chunked_code", install)
-            .map(drop)
+        self.manage(canister_id, "install_chunked_code", install).map(drop)
     }
 }
 

@@ -1,0 +1,138 @@
+//! Rewrites a module so that each message can run in a new instance over the same state.
+//!
+//! Mutable globals, the table and the start function are exported. Active data segments are taken
+//! out, to be written once at install. No function's code changes.
+
+use std::collections::BTreeMap;
+
+use wasm_encoder::{DataSection, ExportKind, ExportSection, RawSection, SectionId};
+use wasmparser::{DataKind, ExternalKind, Operator, Parser, Payload};
+use wasmtime::{Result, bail, ensure};
+
+pub const START: &str = "stand-in start";
+pub const TABLE: &str = "stand-in table";
+
+#[derive(Default)]
+pub struct Layout {
+    pub is_64_bit: bool,
+    /// The names under which the mutable globals are exported.
+    pub globals: Vec<String>,
+    pub data: Vec<(u64, Vec<u8>)>,
+    pub metadata: BTreeMap<String, Metadata>,
+}
+
+pub struct Metadata {
+    pub is_public: bool,
+    pub content: Vec<u8>,
+}
+
+pub fn prepare(wasm: &[u8]) -> Result<(Vec<u8>, Layout)> {
+    let mut layout = Layout::default();
+    let mut exports = ExportSection::new();
+    let mut data = DataSection::new();
+    let mut kept = Vec::new();
+
+    for payload in Parser::new(0).parse_all(wasm) {
+        let payload = payload?;
+        match &payload {
+            Payload::FunctionSection(functions) => {
+                ensure!(functions.count() <= 50_000, "more than 50,000 functions");
+            }
+            Payload::TableSection(tables) if tables.count() > 0 => {
+                exports.export(TABLE, ExportKind::Table, 0);
+            }
+            Payload::MemorySection(memories) => {
+                for memory in memories.clone() {
+                    layout.is_64_bit = memory?.memory64;
+                }
+            }
+            Payload::GlobalSection(globals) => {
+                ensure!(globals.count() <= 1_000, "more than 1,000 globals");
+                for (index, global) in (0..).zip(globals.clone()) {
+                    let ty = global?.ty;
+                    if ty.mutable {
+                        let is_number = !ty.content_type.is_reference_type();
+                        ensure!(is_number, "a mutable global holds a reference");
+                        let name = format!("stand-in global {index}");
+                        exports.export(&name, ExportKind::Global, index);
+                        layout.globals.push(name);
+                    }
+                }
+            }
+            Payload::ExportSection(section) => {
+                for export in section.clone() {
+                    let export = export?;
+                    if export.kind == ExternalKind::Func && export.name.starts_with("canister_") {
+                        exports.export(export.name, ExportKind::Func, export.index);
+                    }
+                }
+                continue;
+            }
+            Payload::StartSection { func, .. } => {
+                exports.export(START, ExportKind::Func, *func);
+                continue;
+            }
+            Payload::DataSection(section) => {
+                for segment in section.clone() {
+                    let segment = segment?;
+                    let DataKind::Active { offset_expr, .. } = segment.kind else {
+                        data.passive(segment.data.iter().copied());
+                        continue;
+                    };
+                    let offset = match offset_expr.get_operators_reader().read()? {
+                        Operator::I32Const { value } => u64::from(value as u32),
+                        Operator::I64Const { value } => value as u64,
+                        _ => bail!("a data segment's offset is not a constant"),
+                    };
+                    layout.data.push((offset, segment.data.to_vec()));
+                    // An empty segment keeps the indices of the others.
+                    data.passive([]);
+                }
+                continue;
+            }
+            Payload::CustomSection(section) => {
+                layout.add_metadata(section.name(), section.data())?;
+                continue;
+            }
+            _ => {}
+        }
+        if let Some((id, range)) = payload.as_section() {
+            let Some(data) = wasm.get(range) else {
+                bail!("the module is cut short");
+            };
+            kept.push(RawSection { id, data });
+        }
+    }
+
+    let precedes_exports = |section: &&RawSection| section.id < SectionId::Export as u8 || section.id == TAGS;
+    let mut module = wasm_encoder::Module::new();
+    for section in kept.iter().take_while(precedes_exports) {
+        module.section(section);
+    }
+    module.section(&exports);
+    for section in kept.iter().skip_while(precedes_exports) {
+        module.section(section);
+    }
+    module.section(&data);
+    Ok((module.finish(), layout))
+}
+
+const TAGS: u8 = SectionId::Tag as u8;
+
+impl Layout {
+    fn add_metadata(&mut self, section: &str, content: &[u8]) -> Result<()> {
+        let (is_public, name) = match section.split_once(' ') {
+            Some(("icp:public", name)) => (true, name),
+            Some(("icp:private", name)) => (false, name),
+            _ if section.starts_with("icp:") => bail!("custom section `{section}` is not allowed"),
+            _ => return Ok(()),
+        };
+        let content = content.to_vec();
+        let earlier = self.metadata.insert(name.to_owned(), Metadata { is_public, content });
+        ensure!(earlier.is_none(), "metadata `{name}` appears twice");
+        ensure!(self.metadata.len() <= 16, "more than 16 metadata sections");
+        let sizes = self.metadata.iter().map(|(k, v)| k.len() + v.content.len());
+        ensure!(sizes.sum::<usize>() <= 1 << 20, "over 1 MiB of metadata");
+        Ok(())
+    }
+}

@@ -69,6 +69,8 @@ wasm_build() {
   local build=(build --release --target "$WASM_TARGET" --target-dir "$CACHE/wasm" "$@")
   # Without the remapping, the module would hold the builder's home folder and differ by machine.
   local flags="--remap-path-prefix=${CARGO_HOME:-$HOME/.cargo}=/cargo"
+  # Wasm has no 128-bit product, so big numbers take fewer instructions in 32-bit limbs.
+  flags+=' --cfg=cpubits="32"'
   if has_wasm_target; then
     RUSTFLAGS=$flags cargo "${build[@]}"
   else

@@ -1,0 +1,64 @@
+<!-- @component Verifies `email` by a mailed code. A changed address starts over. -->
+<script lang="ts">
+import { PlainError } from "../hub/errors.ts";
+import type { Login } from "../login/login.ts";
+import { takeFocus } from "../page/focus.ts";
+import Problem from "../page/Problem.svelte";
+import { Task } from "../page/task.svelte.ts";
+import { confirmCode, type EmailCheck, sendCode } from "./mailer.ts";
+
+let { login, email, onverified }: { login: Login; email: string; onverified: () => unknown } = $props();
+
+const task = new Task();
+let sent: { email: string; check: EmailCheck } | undefined = $state.raw();
+let code = $state("");
+
+const check = $derived(sent?.email === email ? sent.check : undefined);
+
+function send(): void {
+  const address = email;
+  task.run(async () => {
+    sent = { email: address, check: await sendCode(login, address) };
+    code = "";
+  });
+}
+
+function confirm(): void {
+  task.run(async () => {
+    const typed = code.normalize("NFKC").replace(/[^\p{L}\p{N}]/gu, "");
+    if (!check || typed === "") throw new PlainError("Enter the code from the email.");
+    const verdict = await confirmCode(check, typed);
+    if (verdict.verified) return onverified();
+    const left = verdict.attemptsLeft;
+    if (left > 0)
+      throw new PlainError(`That is not the code. You can try ${left === 1 ? "once more" : `${left} more times`}.`);
+    sent = undefined;
+    throw new PlainError("That is not the code, and it was the last try. Ask for a new one.");
+  });
+}
+
+function confirmOnEnter(event: KeyboardEvent): void {
+  if (event.key !== "Enter") return;
+  event.preventDefault();
+  confirm();
+}
+</script>
+
+<div class="stack tight">
+  {#if check}
+    <p class="hint" role="status">We sent a code to <bdi>{email}</bdi>.</p>
+    <label class="field">
+      Code from the email
+      <input inputmode="numeric" autocomplete="one-time-code" bind:value={code} onkeydown={confirmOnEnter} {@attach takeFocus} />
+    </label>
+    <div class="row spread">
+      <button type="button" class="small" aria-disabled={task.busy} onclick={confirm}>{task.busy ? "One moment…" : "Confirm code"}</button>
+      <button type="button" class="link" aria-disabled={task.busy} onclick={send}>Send a new code</button>
+    </div>
+  {:else}
+    <div class="row">
+      <button type="button" class="small" aria-disabled={task.busy} onclick={send}>{task.busy ? "Sending…" : "Email me a code"}</button>
+    </div>
+  {/if}
+  <Problem text={task.problem} />
+</div>

@@ -1,0 +1,83 @@
+import { PlainError } from "../hub/errors.ts";
+import { type Candidate, type Decision, opt, type Persona, type Question, type Value } from "../hub/types.ts";
+import { fieldsOf } from "../value/text.ts";
+
+/** What the person has chosen so far for one question. */
+export interface Answer {
+  share: boolean;
+  /** The picked claim. With none, `typed` counts. */
+  claimId: number | undefined;
+  typed: Value | undefined;
+  /** Show the issuers' own statements about the picked claim. */
+  evidence: boolean;
+}
+
+/** What people expect to share when they sign in. */
+const EVERYDAY_NAMES = ["email", "verified_email", "name"];
+
+/**
+ * A question starts ticked only where the person has made the choice before, for this app or in the
+ * persona, or where it asks for an everyday detail of which they have exactly one. That the app
+ * calls it required ticks nothing, and neither does anything that they refused before.
+ */
+export function initialAnswer(question: Question, persona?: Persona): Answer {
+  const usable = usableCandidates(question);
+  const holding = (id: number | undefined): number | undefined =>
+    id !== undefined && usable.some((candidate) => candidate.claim_ids.includes(id)) ? id : undefined;
+  const chosen = holding(question.last_claim_id[0]) ?? holding(personaDefault(question, persona));
+  const obvious = usable.length === 1 && EVERYDAY_NAMES.includes(question.name) && question.last_claim_id.length === 0;
+  return {
+    share: !question.declined && (chosen !== undefined || obvious),
+    claimId: chosen ?? usable[0]?.claim_ids[0],
+    typed: undefined,
+    evidence: false,
+  };
+}
+
+/** The answer once the person has picked `persona`, or undefined if it has no say in this question. */
+export function personaAnswer(question: Question, persona: Persona | undefined): Answer | undefined {
+  const id = personaDefault(question, persona);
+  if (id === undefined || !usableCandidates(question).some((candidate) => candidate.claim_ids.includes(id))) return;
+  return { share: !question.declined, claimId: id, typed: undefined, evidence: false };
+}
+
+export function usableCandidates(question: Question): Candidate[] {
+  return question.candidates.filter((candidate) => candidate.meets_demand);
+}
+
+export function pickedCandidate(question: Question, { claimId }: Pick<Answer, "claimId">): Candidate | undefined {
+  return question.candidates.find((candidate) => claimId !== undefined && candidate.claim_ids.includes(claimId));
+}
+
+/** The candidate that holds the typed email address. */
+export function candidateLike(question: Question, typed: Value | undefined): Candidate | undefined {
+  const text = (value: Value | undefined): string | undefined =>
+    value && "Text" in value ? value.Text.toLowerCase() : undefined;
+  return usableCandidates(question).find(({ value }) => text(value) !== undefined && text(value) === text(typed));
+}
+
+/** Throws a `PlainError` that says what is missing if the answer is not complete. */
+export function toDecision(question: Question, answer: Answer): Decision {
+  const { key, label } = question;
+  if (!answer.share) return { key, choice: { Refuse: null }, evidence: [] };
+  const picked = pickedCandidate(question, answer);
+  if (picked && answer.claimId !== undefined) {
+    const evidence = answer.evidence ? picked.evidence.map(({ issuer }) => issuer) : undefined;
+    return { key, choice: { Claim: { id: answer.claimId, value: picked.value } }, evidence: opt(evidence) };
+  }
+  const { typed } = answer;
+  if (!typed) throw new PlainError(`Fill in “${label}”, or untick it.`);
+  const filled = "Map" in typed ? typed.Map.map(([name]) => name) : [];
+  const missing = fieldsOf(question.shape[0]).find((field) => field.required && !filled.includes(field.name));
+  if (missing) throw new PlainError(`Fill in “${missing.label}” under “${label}”, or untick it.`);
+  if (!("MustVerify" in question.typing)) return { key, choice: { Typed: typed }, evidence: [] };
+  const known = candidateLike(question, typed);
+  if (!known) throw new PlainError(`Verify what you typed for “${label}”, or untick it.`);
+  return { key, choice: { Claim: { id: known.claim_ids[0], value: known.value } }, evidence: [] };
+}
+
+function personaDefault(question: Question, persona: Persona | undefined): number | undefined {
+  // A verified email is worked out from an email claim, and has that claim's id.
+  const names = question.name === "verified_email" ? [question.name, "email"] : [question.name];
+  return persona?.defaults.find(({ name }) => names.includes(name))?.claim_id;
+}

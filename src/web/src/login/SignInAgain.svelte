@@ -1,0 +1,19 @@
+<script lang="ts">
+import Dialog from "../page/Dialog.svelte";
+import type { Arrival } from "./login.ts";
+import SignIn from "./SignIn.svelte";
+
+interface Props {
+  anchor: bigint;
+  onsignedin: (arrival: Arrival) => void;
+  oncancel: () => void;
+}
+
+let { anchor, onsignedin, oncancel }: Props = $props();
+</script>
+
+<Dialog title="Confirm that it is you" {oncancel}>
+  <p class="muted">Sign in once more to continue.</p>
+  <SignIn {anchor} {onsignedin} />
+  <button type="button" class="link" onclick={oncancel}>Cancel</button>
+</Dialog>

@@ -9,7 +9,8 @@ use serde::de::DeserializeOwned;
 
 use crate::Replica;
 use crate::wire::{
-    Advance, CanisterInfo, Count, Executed, Hold, MapUrl, Seed, SetCycles, StableFile, Target, Time, TrapCallback,
+    Advance, CanisterInfo, Count, Executed, Freeze, Hold, MapUrl, Seed, SetCycles, StableFile, Target, Time,
+    TrapCallback,
 };
 
 impl Replica {
@@ -36,7 +37,12 @@ impl Replica {
     /// Stops the clock at this time; advancing still moves it. Once a canister exists, the time
     /// cannot be in the replica's past.
     pub fn freeze_time(&self, time_ns: u64) {
-        self.control::<Time>("freeze", &Time { time_ns });
+        self.control::<Time>("freeze", &Freeze { time_ns: Some(time_ns) });
+    }
+
+    /// Stops the clock where it stands, and returns that time.
+    pub fn freeze_now(&self) -> u64 {
+        self.control::<Time>("freeze", &Freeze { time_ns: None }).time_ns
     }
 
     /// Lets a frozen clock run on from where it stands.

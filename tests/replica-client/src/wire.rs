@@ -19,6 +19,12 @@ pub struct Time {
 }
 
 #[derive(Clone, Copy, Debug, Deserialize, Serialize)]
+pub struct Freeze {
+    /// `None` for the present time.
+    pub time_ns: Option<u64>,
+}
+
+#[derive(Clone, Copy, Debug, Deserialize, Serialize)]
 pub struct Advance {
     pub nanos: u64,
     /// Moves in steps of this size, and lets the subnet settle after each.

@@ -10,7 +10,7 @@ use crate::node::Node;
 use crate::server::{Refusal, Request, Response, respond};
 use crate::subnet::{Canister, outcall};
 use crate::wasm::StableMemory;
-use crate::wire::{Advance, Count, MapUrl, Seed, SetCycles, StableFile, Target, Time, TrapCallback};
+use crate::wire::{Advance, Count, Freeze, MapUrl, Seed, SetCycles, StableFile, Target, Time, TrapCallback};
 
 /// Longer than an outcall can take.
 const PATIENCE: Duration = Duration::from_secs(70);
@@ -36,15 +36,18 @@ pub fn handle(node: &Node, request: &Request) -> Result<Response, Refusal> {
         "/idle" => json(settle(node)?),
         "/seed" => {
             let Seed { seed } = body(request)?;
-            json(node.with(|subnet| subnet.faults.seed(seed)))
+            node.with(|subnet| subnet.faults.seed(seed));
+            json(())
         }
         "/fail-raw-rand" => {
             let Count { count } = body(request)?;
-            json(node.with(|subnet| subnet.faults.raw_rand_failures = count))
+            node.with(|subnet| subnet.faults.raw_rand_failures = count);
+            json(())
         }
         "/hold" => {
             let hold = body(request)?;
-            json(node.with(|subnet| subnet.faults.hold(hold)))
+            node.with(|subnet| subnet.faults.hold(hold));
+            json(())
         }
         "/held" => {
             let hold = body(request)?;
@@ -69,7 +72,10 @@ pub fn handle(node: &Node, request: &Request) -> Result<Response, Refusal> {
         }
         "/map-url" => map_url(node, body(request)?),
         "/log" => node.with(|subnet| json(&subnet.log)),
-        "/clear-log" => json(node.with(|subnet| subnet.log.clear())),
+        "/clear-log" => {
+            node.with(|subnet| subnet.log.clear());
+            json(())
+        }
         "/prints" => on(node, body::<Target>(request)?.canister, |canister| {
             let lines = canister.prints.iter().map(|(.., line)| line);
             json(lines.collect::<Vec<_>>())
@@ -120,9 +126,10 @@ fn advance(node: &Node, Advance { nanos, step_nanos }: Advance) -> Result<Respon
     time(node)
 }
 
-fn freeze(node: &Node, Time { time_ns }: Time) -> Result<Response, Refusal> {
+fn freeze(node: &Node, Freeze { time_ns }: Freeze) -> Result<Response, Refusal> {
     node.with(|subnet| {
         let now = subnet.clock.now();
+        let time_ns = time_ns.unwrap_or(now);
         if time_ns > LATEST_TIME {
             return Err(Refusal::bad_request("The clock ends in the year 2262"));
         }

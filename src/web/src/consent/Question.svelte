@@ -1,5 +1,6 @@
 <!-- @component Asks whether to share one attribute, and which value. -->
 <script lang="ts">
+import { onMount } from "svelte";
 import type { Candidate, Question } from "../hub/types.ts";
 import type { Login } from "../login/login.ts";
 import ValueInput from "../value/ValueInput.svelte";
@@ -18,9 +19,11 @@ interface Props {
   onrefresh: () => Promise<unknown>;
   /** What the asker demands of the value, as a sentence. */
   demand?: string;
+  /** The person has just asked to change an earlier answer, so the values are listed and take the focus. */
+  reopened?: boolean;
 }
 
-let { question, answer = $bindable(), login, canMailCodes, onrefresh, demand }: Props = $props();
+let { question, answer = $bindable(), login, canMailCodes, onrefresh, demand, reopened = false }: Props = $props();
 
 const id = $props.id();
 let choosing = $state(false);
@@ -56,6 +59,13 @@ async function adoptNewValue(): Promise<void> {
   choosing = false;
   tick.focus();
 }
+
+onMount(() => {
+  if (!reopened) return;
+  choosing = usable.length > 0;
+  // The button that had the focus has just been replaced by this question.
+  if (document.activeElement === document.body) tick.focus();
+});
 </script>
 
 <div class="question" role="group" aria-labelledby="{id}-label">

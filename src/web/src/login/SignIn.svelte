@@ -22,15 +22,20 @@ interface Props {
   app?: RideAlong;
   /** Accept this anchor alone. */
   anchor?: bigint;
+  /** Why the person has to sign in. It goes when they try. */
+  notice?: string;
+  /** Hears of each failure, which is shown here as well. */
+  onerror?: (error: unknown) => void;
 }
 
-let { onsignedin, app = () => undefined, anchor }: Props = $props();
+let { onsignedin, app = () => undefined, anchor, notice, onerror }: Props = $props();
 
 const loading = new Task();
 const task = new Task();
 let providers: Provider[] | undefined = $state.raw();
 let recovering = $state(false);
 let phrase = $state("");
+let tried = $state(false);
 
 function load(): void {
   loading.run(async () => {
@@ -40,7 +45,11 @@ function load(): void {
 
 function signIn(method: () => Promise<Arrival>): void {
   task.run(async () => {
-    const arrival = await method();
+    tried = true;
+    const arrival = await method().catch((error) => {
+      onerror?.(error);
+      throw error;
+    });
     if (anchor !== undefined && arrival.login.anchor !== anchor) {
       throw new PlainError("That belongs to another account. Use one of this account's ways to sign in.");
     }
@@ -65,7 +74,7 @@ onMount(load);
 </script>
 
 <div class="stack">
-  <Problem text={task.problem ?? loading.problem} />
+  <Problem text={task.problem ?? loading.problem ?? (tried ? undefined : notice)} />
   {#if recovering}
     <form class="stack" onsubmit={recover}>
       <label class="field">

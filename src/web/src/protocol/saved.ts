@@ -1,0 +1,26 @@
+/** A JSON value in session storage, which outlasts a page and belongs to one window. */
+export class Saved<T> {
+  readonly #name: string;
+
+  constructor(name: string) {
+    this.#name = name;
+  }
+
+  read(): T | undefined {
+    try {
+      return JSON.parse(sessionStorage.getItem(this.#name) ?? "");
+    } catch {
+      return undefined;
+    }
+  }
+
+  take(): T | undefined {
+    const value = this.read();
+    if (value !== undefined) sessionStorage.removeItem(this.#name);
+    return value;
+  }
+
+  write(value: T): void {
+    sessionStorage.setItem(this.#name, JSON.stringify(value));
+  }
+}

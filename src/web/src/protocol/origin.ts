@@ -36,7 +36,7 @@ export async function effectiveOrigin(appOrigin: string, derivationOrigin: strin
   const file = wellKnown(origin, "ii-alternative-origins");
   const refuse = (cause: string): RpcError =>
     new RpcError(NOT_GRANTED, `${app} may sign in as ${origin} only if ${file} lists it, but that file ${cause}.`);
-  const listed = await fetchList(file, "alternativeOrigins", MAX_ALTERNATIVE_ORIGINS_BYTES, refuse);
+  const { listed } = await fetchList(file, "alternativeOrigins", MAX_ALTERNATIVE_ORIGINS_BYTES, refuse);
   if (listed.length > MAX_ALTERNATIVE_ORIGINS) throw refuse(`has more than ${MAX_ALTERNATIVE_ORIGINS} entries`);
   if (!listed.some((entry) => typeof entry === "string" && parse(entry)?.href === `${app}/`)) throw refuse("does not");
   return origin;
@@ -53,7 +53,8 @@ export async function callbackOrigin(callback: string): Promise<string> {
   const file = wellKnown(origin, "ii-auth-callbacks");
   const refuse = (cause: string): RpcError =>
     new RpcError(NOT_GRANTED, `The app's callback must be listed in ${file}, but that file ${cause}.`);
-  const listed = await fetchList(file, "callbacks", MAX_CALLBACKS_BYTES, refuse);
+  const { listed, type } = await fetchList(file, "callbacks", MAX_CALLBACKS_BYTES, refuse);
+  if (!/^application\/json\s*(;|$)/i.test(type)) throw refuse("is not served as application/json");
   if (!listed.includes(callback)) throw refuse("does not list it");
   return origin;
 }
@@ -72,12 +73,14 @@ async function fetchList(
   member: string,
   maxBytes: number,
   refuse: (cause: string) => RpcError,
-): Promise<unknown[]> {
+): Promise<{ listed: unknown[]; type: string }> {
   const chunks: Uint8Array<ArrayBuffer>[] = [];
+  let type = "";
   try {
     const signal = AbortSignal.timeout(FETCH_TIMEOUT_MS);
     const response = await fetch(file, { redirect: "error", credentials: "omit", cache: "no-store", signal });
     if (response.status !== 200 || !response.body) throw refuse(`is answered with status ${response.status}`);
+    type = response.headers.get("content-type") ?? "";
     const reader = response.body.getReader();
     for (let size = 0, chunk = await reader.read(); !chunk.done; chunk = await reader.read()) {
       size += chunk.value.length;
@@ -93,7 +96,7 @@ async function fetchList(
   }
   const document = await new Response(new Blob(chunks)).json().catch(() => undefined);
   if (!Array.isArray(document?.[member])) throw refuse(`is not JSON of the form {"${member}": [...]}`);
-  return document[member];
+  return { listed: document[member], type };
 }
 
 function parse(address: string): URL | undefined {

@@ -1,0 +1,105 @@
+import { IC_ROOT_KEY } from "@icp-sdk/core/agent";
+import { Principal } from "@icp-sdk/core/principal";
+import { hexToBytes } from "@noble/hashes/utils";
+import { LEVELS, type Level } from "./attributes.js";
+import { currentTime } from "./bytes.js";
+import { blsKey } from "./certificate.js";
+import { Challenges, type Proof } from "./challenge.js";
+import { fail, parsing } from "./error.js";
+import { canonicalOrigin } from "./origin.js";
+
+/** The hub's canister, and the network's DER root key (bytes or hex) where it is not mainnet's. */
+export type Issuer = string | Principal | { canisterId: string | Principal; rootKey?: Uint8Array | string };
+
+/** What an app demands beyond valid signatures. Keys are read as by `attributes.get`. */
+export interface VerifyOptions {
+  /** The app's derivation origin if it has one, else its own. Without it, any app's attributes pass. */
+  origin?: string;
+  /** Demands a `proof` for one of these, which shows who is asking. Needs `origin`. */
+  challenges?: Challenges;
+  proof?: Proof;
+  /** The nonce that the bundle must hold. The caller sees to it that it is used once. */
+  nonce?: Uint8Array;
+  /** Attributes that must be there. */
+  require?: string[];
+  /** For each of these attributes that is there, the least level. */
+  minLevel?: Record<string, Level>;
+  /** For each of these attributes that is there, the least quality. One with no quality counts as 0. */
+  minQuality?: Record<string, number>;
+  /** How old a bundle may be. Default: 5 minutes. */
+  maxAgeMs?: number;
+  /** Takes single attributes with no bundle, which escape `origin` and `nonce`. Default: unless one of those is set. */
+  allowSingles?: boolean;
+  /** Takes a chain that is limited to targets, if this canister is among them. */
+  target?: string | Principal;
+  /** Takes a chain that permits only queries. For requests that change nothing. */
+  allowQueriesOnly?: boolean;
+  /** Nanoseconds since 1970. Default: this machine's clock. */
+  now?: bigint;
+}
+
+export interface Settings {
+  hub: Principal;
+  rootKey: Uint8Array;
+  origin: string | undefined;
+  maxAge: bigint;
+  allowSingles: boolean;
+  target: Uint8Array | undefined;
+  allowQueriesOnly: boolean;
+  now: bigint;
+}
+
+const isBoolean = (value: unknown): boolean => typeof value === "boolean";
+const isAmount = (value: unknown): boolean => Number.isFinite(value) && (value as number) >= 0;
+const isRecordOf = (fits: (value: unknown) => boolean) => (value: unknown) =>
+  Object.prototype.toString.call(value) === "[object Object]" && Object.values(value as object).every(fits);
+
+/** A mistyped option must not switch a check off. */
+const FORMS: Record<keyof VerifyOptions, (value: unknown) => boolean> = {
+  origin: (value) => typeof value === "string" && canonicalOrigin(value) !== undefined,
+  challenges: (value) => value instanceof Challenges,
+  // The sender's, so a bad one is their fault and not the settings'.
+  proof: () => true,
+  nonce: (value) => value instanceof Uint8Array,
+  require: (value) => Array.isArray(value) && value.every((key) => typeof key === "string"),
+  minLevel: isRecordOf((level) => LEVELS.includes(level as Level)),
+  minQuality: isRecordOf(isAmount),
+  maxAgeMs: isAmount,
+  allowSingles: isBoolean,
+  target: (value) => typeof value === "string" || Principal.isPrincipal(value),
+  allowQueriesOnly: isBoolean,
+  now: (value) => typeof value === "bigint",
+};
+
+export function readSettings(issuer: Issuer, options: VerifyOptions): Settings {
+  for (const [name, value] of Object.entries(options)) {
+    if (!Object.hasOwn(FORMS, name)) fail("InvalidConfig", `there is no option \`${name}\``);
+    if (value !== undefined && !FORMS[name as keyof VerifyOptions](value)) fail("InvalidConfig", `\`${name}\``);
+  }
+  const { origin, challenges, proof, nonce, target } = options;
+  if (challenges && origin === undefined) fail("InvalidConfig", "`challenges` needs `origin`");
+  if (proof !== undefined && !challenges) fail("InvalidConfig", "`proof` needs `challenges`");
+
+  const named = typeof issuer === "object" && issuer && "canisterId" in issuer ? issuer : { canisterId: issuer };
+  const { canisterId, rootKey = IC_ROOT_KEY } = named;
+  const badKey = "the root key is no BLS key in DER";
+  const der = parsing("InvalidConfig", badKey, () =>
+    typeof rootKey === "string" ? hexToBytes(rootKey) : new Uint8Array(rootKey),
+  );
+  return {
+    hub: principal(canisterId, "the issuer names no canister"),
+    rootKey: blsKey(der) ?? fail("InvalidConfig", badKey),
+    origin: origin === undefined ? undefined : canonicalOrigin(origin),
+    maxAge: BigInt(Math.floor(options.maxAgeMs ?? 300_000)) * 1_000_000n,
+    allowSingles: options.allowSingles ?? (origin === undefined && nonce === undefined),
+    target: target === undefined ? undefined : principal(target, "`target`").toUint8Array(),
+    allowQueriesOnly: options.allowQueriesOnly ?? false,
+    now: options.now ?? currentTime(),
+  };
+}
+
+function principal(given: string | Principal, otherwise: string): Principal {
+  return parsing("InvalidConfig", otherwise, () =>
+    Principal.fromText(typeof given === "string" ? given : given.toText()),
+  );
+}

@@ -194,8 +194,9 @@ fn at_most_500_calls_to_one_callee_are_open_at_once() {
         (call $append (i32.const 0) (i32.const 4))
         (call $reply)))"#;
     let id = probe.deploy(&wat::parse_str(text).unwrap(), &[]).unwrap();
-    for _ in 0..2 {
-        assert_eq!(probe.update(&anonymous(), id, "flood", &[]).unwrap(), 501_u32.to_le_bytes());
+    // The canister counts its attempts, of which each flood's last one fails.
+    for attempts in [501_u32, 1_002] {
+        assert_eq!(probe.update(&anonymous(), id, "flood", &[]).unwrap(), attempts.to_le_bytes());
         probe.wait_until_idle();
     }
 }

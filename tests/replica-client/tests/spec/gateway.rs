@@ -23,7 +23,7 @@ fn certified_page(probe: &Probe, encoding: &str, body: &[u8]) -> HttpResponse<'s
     let mut page = HttpResponse::ok(body.to_vec(), headers).build();
     let path = HttpCertificationPath::exact("/page");
     let certification = HttpCertification::response_only(&expression, &page, None).unwrap();
-    let entry = HttpCertificationTreeEntry::new(&path, &certification);
+    let entry = HttpCertificationTreeEntry::new(&path, certification);
     let mut tree = HttpCertificationTree::default();
     tree.insert(&entry);
 

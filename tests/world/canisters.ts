@@ -38,12 +38,16 @@ export function ok<T>(result: { Ok: T } | { Err: unknown }): T {
 export class Canisters {
   private readonly agent: HttpAgent;
 
-  constructor(network: Network, controller: Identity) {
+  constructor(
+    network: Network,
+    readonly controller: Identity,
+    private readonly neighbour: Principal = FIRST_CANISTER,
+  ) {
     this.agent = agentOn(network, controller);
   }
 
   async create(): Promise<Principal> {
-    const created = await this.manage(FIRST_CANISTER).provisional_create_canister_with_cycles({ amount: [CYCLES] });
+    const created = await this.manage(this.neighbour).provisional_create_canister_with_cycles({ amount: [CYCLES] });
     return (created as { canister_id: Principal }).canister_id;
   }
 

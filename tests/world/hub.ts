@@ -1,6 +1,12 @@
 import { createHash, randomBytes } from "node:crypto";
 import type { ActorSubclass, Identity } from "@icp-sdk/core/agent";
-import { Delegation, DelegationChain, DelegationIdentity, Ed25519KeyIdentity } from "@icp-sdk/core/identity";
+import {
+  AttributesIdentity,
+  Delegation,
+  DelegationChain,
+  DelegationIdentity,
+  Ed25519KeyIdentity,
+} from "@icp-sdk/core/identity";
 import type { Principal } from "@icp-sdk/core/principal";
 import {
   type _SERVICE,
@@ -142,6 +148,13 @@ export async function fetchSession(
   type Parts = Parameters<typeof DelegationChain.fromDelegations>;
   const chain = DelegationChain.fromDelegations(delegations as Parts[0], signed.user_key as Parts[1]);
   return { identity: DelegationIdentity.fromDelegation(sessionKey, chain), signed };
+}
+
+/** The app's identity with the bundle attached to every call, as `sender_info`. */
+export function withAttributes({ identity, signed }: AppSession, hub: Principal): AttributesIdentity {
+  const [attributes] = signed.bundle;
+  if (!attributes) throw new Error("the hub signed no bundle: the request had no keys");
+  return new AttributesIdentity({ inner: identity, attributes, signer: { canisterId: hub } });
 }
 
 export function opt<T>(value: T | undefined): [] | [T] {

@@ -21,6 +21,8 @@ export interface ProviderOptions {
   config?: Partial<ProviderConfig>;
   /** As Apple does: the name is not in the token, and comes beside it at the first sign-in. */
   unsignedName?: boolean;
+  /** Hands the hub the keys, for a network whose outcalls may not reach loopback. */
+  seedKeys?: boolean;
 }
 
 export const GOOGLE: ProviderOptions = { issuer: "https://accounts.google.com", name: "Google" };
@@ -52,7 +54,7 @@ export class Provider {
   private constructor(
     private readonly options: ProviderOptions,
     private readonly redirectUri: string,
-    key: JWK,
+    private readonly key: JWK,
   ) {
     this.oidc = new OidcProvider(options.issuer, this.configuration(key));
     this.oidc.proxy = true;
@@ -62,7 +64,8 @@ export class Provider {
 
   static async start(options: ProviderOptions, redirectUri: string): Promise<Provider> {
     const { privateKey } = await promisify(generateKeyPair)("rsa", { modulusLength: 2048 });
-    const provider = new Provider(options, redirectUri, { ...privateKey.export({ format: "jwk" }), alg: "RS256" });
+    const key = { ...privateKey.export({ format: "jwk" }), alg: "RS256", kid: randomUUID() };
+    const provider = new Provider(options, redirectUri, key);
     const protocol = provider.oidc.callback();
     const { port, stop } = await listen((request, response) => {
       // Without its session cookie the library asks for the account again.
@@ -82,6 +85,7 @@ export class Provider {
 
   /** The argument of `set_provider`. */
   get config(): ProviderConfig {
+    const { kty, n, e, kid } = this.key;
     return {
       issuer: this.issuer,
       client_id: CLIENT_ID,
@@ -92,7 +96,7 @@ export class Provider {
       implicit_consent: [],
       weight: [],
       response_mode: [],
-      seed_keys: [],
+      seed_keys: this.options.seedKeys ? [JSON.stringify({ keys: [{ kty, n, e, kid }] })] : [],
       ...this.options.config,
     };
   }

@@ -1,7 +1,7 @@
 import { randomBytes } from "node:crypto";
 import { readConfig } from "../../src/mailer/config.ts";
 import { type Mailer, startMailer } from "../../src/mailer/server.ts";
-import { ok } from "./canisters.ts";
+import { type Canisters, ok } from "./canisters.ts";
 import type { Hub } from "./hub.ts";
 import { Inbox } from "./mail.ts";
 import { Provider, type ProviderOptions } from "./provider.ts";
@@ -11,7 +11,11 @@ import { type PageOptions, type Site, servePage } from "./site.ts";
 export class Services {
   private readonly running: { stop(): Promise<void> }[] = [];
 
-  constructor(readonly hub: Hub) {}
+  constructor(
+    readonly hub: Hub,
+    /** Acts as the controller of every canister, who is the hub's admin. */
+    readonly canisters: Canisters,
+  ) {}
 
   /** Starts a provider and sets it on the hub. */
   async addProvider(options: ProviderOptions): Promise<Provider> {

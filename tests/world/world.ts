@@ -30,10 +30,9 @@ export class World extends Services {
   private constructor(
     hub: Hub,
     readonly replica: StandIn,
-    /** Acts as the controller of every canister, who is the hub's admin. */
-    readonly canisters: Canisters,
+    canisters: Canisters,
   ) {
-    super(hub);
+    super(hub, canisters);
   }
 
   static async start(): Promise<World> {

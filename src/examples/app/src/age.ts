@@ -1,0 +1,17 @@
+import { ok } from "./config.ts";
+import { offer, showForm, signIn } from "./issuer.ts";
+import { input, onClick, onSubmit } from "./page.ts";
+
+onClick("#sign-in", async () => {
+  await signIn({ offers: true });
+  showForm();
+  return "";
+});
+
+onSubmit(async () => {
+  const form = { birthdate: input("birthdate").value, predicates_only: input("predicates_only").checked };
+  await offer((check) => check.submit_birthdate(form).then(ok));
+  return form.predicates_only
+    ? "Whether you are over 18 and over 21 is sent to your hub."
+    : "Your date of birth is sent to your hub, which works out whether you are over 18 and over 21.";
+});

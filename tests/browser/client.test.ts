@@ -12,43 +12,46 @@ import { approve, button, closing, signInWithGoogle } from "./window.ts";
 const world = await World.start();
 after(() => world.stop());
 
-/** The example backend, for one app. */
-async function deployGreeter(origin) {
-  const Config = IDL.Opt(IDL.Record({ hub: IDL.Opt(IDL.Principal), origin: IDL.Opt(IDL.Text) }));
-  const config = IDL.encode([Config], [[{ hub: [world.hub.id], origin: [origin] }]]);
-  const id = await world.canisters.deploy(readFileSync(built("backend.wasm.gz")), config);
+const SCOPED = [`${GOOGLE_SCOPE}:verified_email`, `${GOOGLE_SCOPE}:name`];
+const greetingFor = ({ name, email }) => `Hello, ${name}! Your verified email is ${email}.`;
+
+/** An example backend, set up for one app. */
+async function deployGreeter(language, origin) {
+  const hub = world.hub.id;
+  const RustConfig = IDL.Opt(IDL.Record({ hub: IDL.Opt(IDL.Principal), origin: IDL.Opt(IDL.Text) }));
+  const [file, config] =
+    language === "Rust"
+      ? ["backend.wasm.gz", IDL.encode([RustConfig], [[{ hub: [hub], origin: [origin] }]])]
+      : ["motoko.wasm", IDL.encode([IDL.Record({ hub: IDL.Principal, origin: IDL.Text })], [{ hub, origin }])];
+  const id = await world.canisters.deploy(readFileSync(built(file)), config);
   return { id: id.toText(), host: world.replica.url, rootKey: [...world.replica.rootKey] };
 }
 
-test("the example backend greets with the verified email", async (t) => {
-  const { visitor, app, account, email, name } = await meet(world, t);
-  const greeter = await deployGreeter(app.origin);
-  const greeting = `Hello, ${name}! Your verified email is ${email}.`;
-  const scoped = [`${GOOGLE_SCOPE}:verified_email`, `${GOOGLE_SCOPE}:name`];
+for (const language of ["Rust", "Motoko"]) {
+  test(`the ${language} backend greets with the verified email after each flow of the stock client`, async (t) => {
+    const { visitor, app, ...first } = await meet(world, t);
+    const greeter = await deployGreeter(language, app.origin);
+    const regular = await app.start("stock", { greeter, keys: ["verified_email", "name"] });
+    await signInWithGoogle(visitor, regular, first.account);
+    await approve(regular);
+    assert.equal((await app.received()).greeting, greetingFor(first));
 
-  await t.test("after the stock client's regular flow", async () => {
-    const hubWindow = await app.start("stock", { greeter, keys: ["verified_email", "name"] });
-    await signInWithGoogle(visitor, hubWindow, account);
-    await approve(hubWindow);
-    assert.equal((await app.received()).greeting, greeting);
+    const second = world.newAccount();
+    const oneClick = await app.start("stock", { greeter, openIdProvider: "google", keys: SCOPED });
+    await closing(oneClick, pickAccount(oneClick, second.account));
+    assert.equal((await app.received()).greeting, greetingFor(second));
   });
+}
 
-  await t.test("after the stock client's 1-click flow", async () => {
-    const other = world.newAccount();
-    const hubWindow = await app.start("stock", { greeter, openIdProvider: "google", keys: scoped });
-    await closing(hubWindow, pickAccount(hubWindow, other.account));
-    assert.equal((await app.received()).greeting, `Hello, ${other.name}! Your verified email is ${other.email}.`);
-  });
-
-  await t.test("after authenticate(), each of whose attributes also verifies alone", async () => {
-    const other = world.newAccount();
-    const hubWindow = await app.start("hub", { greeter, directOpenIdAuth: "google", attributes: scoped });
-    await closing(hubWindow, pickAccount(hubWindow, other.account));
-    const { greeting, delegationChain, certifiedAttributes } = await app.received();
-    assert.equal(greeting, `Hello, ${other.name}! Your verified email is ${other.email}.`);
-    const alone = await app.verify(delegationChain, pickAttribute(certifiedAttributes, "name"));
-    assert.deepEqual(alone.values, { [`${GOOGLE_SCOPE}:name`]: other.name });
-  });
+test("authenticate() gives an identity that sends sender_info, and attributes that each verify alone", async (t) => {
+  const { app, ...person } = await meet(world, t);
+  const greeter = await deployGreeter("Rust", app.origin);
+  const hubWindow = await app.start("hub", { greeter, directOpenIdAuth: "google", attributes: SCOPED });
+  await closing(hubWindow, pickAccount(hubWindow, person.account));
+  const { greeting, delegationChain, certifiedAttributes } = await app.received();
+  assert.equal(greeting, greetingFor(person));
+  const alone = await app.verify(delegationChain, pickAttribute(certifiedAttributes, "name"));
+  assert.deepEqual(alone.values, { [`${GOOGLE_SCOPE}:name`]: person.name });
 });
 
 test("authenticate() settles, with a plain message and the window closed", async (t) => {

@@ -4,7 +4,7 @@ import { after, test } from "node:test";
 import { IDL } from "@icp-sdk/core/candid";
 import { connect, inspect, ok, World } from "../world/index.ts";
 import { addClaim, meet, reachConsent, trustIssuer } from "./test-app.ts";
-import { answer, approve, button, mainButton, question, signInWithGoogle, tickBox } from "./window.ts";
+import { answer, approve, button, mainButton, question, signInWithGoogle } from "./window.ts";
 
 const world = await World.start();
 after(() => world.stop());
@@ -16,7 +16,7 @@ const connectionOf = async (login) => ok(await login.actor.list_connections({ cu
 const ticked = (hubWindow) =>
   hubWindow
     .getByRole("checkbox", { checked: true })
-    .evaluateAll((boxes) => boxes.map((box) => box.labels[0].innerText.trim()));
+    .evaluateAll((boxes) => boxes.map((box) => box.labels[0].textContent.trim()));
 
 /** The shop offers a phone number with its own signature, and the person activates it. */
 async function confirmPhone(login, number) {

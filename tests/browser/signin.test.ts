@@ -103,25 +103,24 @@ test("after a revocation even the 1-click flow asks, with the key unticked", asy
   ok(await login.actor.revoke({ origin: app.origin, keys: [EMAIL] }));
   const hubWindow = await app.start("hub", oneClick);
   await pickAccount(hubWindow, account);
-  await hubWindow.getByText("You chose not to share this before.").waitFor();
+  await hubWindow.getByText("You held this back last time.").waitFor();
   assert.equal(await tickBox(hubWindow, "Email").isChecked(), false);
   await inspect(hubWindow, "consent-after-revocation");
   await approve(hubWindow);
   assert.deepEqual((await app.received()).values, { [NAME]: name });
 });
 
-test("what is refused for once on a 1-click consent screen is not shared implicitly by a second request", async (t) => {
+test("once a 1-click sign-in has shown the consent screen, a further request gets nothing implicitly", async (t) => {
   const { app, account } = await meet(world, t);
   const hubWindow = await app.start("wire", { path: "/authorize?openid=google" });
   await pickAccount(hubWindow, account);
   await app.outcome();
-  const first = app.rpc("ii_attributes", { attributes: [EMAIL, "birthdate"] });
-  await answer(hubWindow, { "Date of birth": false, Email: false });
-  await hubWindow.getByLabel("Remember").selectOption("once");
+  const first = app.rpc("ii_attributes", { attributes: ["birthdate"] });
   await approve(hubWindow);
   assert.deepEqual((await first).result, { attributes: {} });
   const second = app.rpc("ii_attributes", { attributes: [EMAIL] });
-  await button(hubWindow, "Cancel").and(hubWindow.locator(":not(.link)")).click();
+  await question(hubWindow, "Email").waitFor();
+  await closing(hubWindow, button(hubWindow, "Cancel").click());
   assert.equal((await second).error.code, 3001);
 });
 

@@ -162,7 +162,7 @@ export class Flow {
     outcome ??= await this.#authorize(login);
     if ("Prepared" in outcome) return { login, ticket: outcome.Prepared.ticket };
 
-    // What the person now refuses for this once, a further request must not get implicitly.
+    // The screen says that the app gets only what is ticked, so a further request gets nothing implicitly.
     this.#pass = undefined;
     const [app, prompt] = [this.#queue.batch() as AppRequest, outcome.ConsentNeeded];
     const ticket = await this.#ask<bigint>((exits) => ({ kind: "consent", login, app, prompt, ...exits }));

@@ -93,7 +93,7 @@ onMount(() => {
       {/if}
       {#if question.purpose[0]}<p class="hint">Reason given: “<bdi>{question.purpose[0]}</bdi>”</p>{/if}
       {#if demand}<p class="hint">{demand}</p>{/if}
-      {#if question.declined}<p class="hint">You chose not to share this before.</p>{/if}
+      {#if question.declined}<p class="hint">You held this back last time.</p>{/if}
     </div>
 
     {#if listed}

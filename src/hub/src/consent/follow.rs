@@ -1,0 +1,124 @@
+//! Grants that follow their claim, because the person asked to keep an app or a person up to date.
+//!
+//! `release` always demands the pinned value. Following is the moving of that pin, here, where it is
+//! also written into the history and told to the backend. Only a pin that moves causes a notice, so
+//! an app that offers a value back starts no loop.
+
+use super::{
+    connection::{Connection, Open},
+    grant::{Grant, Pin, State},
+    request::parsed,
+};
+use crate::{
+    anchor::Person,
+    history::{self, Entry},
+    notice::Event,
+    relation::Relation,
+    signing::pending::Scope,
+};
+use attribute_hub_types::{
+    Source,
+    api::{Action, ClaimStatus},
+};
+use candid::Principal;
+
+/// To be called once these claims have changed, lapsed or gone.
+pub fn claims_changed(person: &mut Person, claims: &[u32]) {
+    for claim in claims {
+        person.hub.signatures.withdraw(person.number, Scope::Claim(*claim));
+    }
+    review(person);
+}
+
+/// Brings every following grant up to date.
+pub fn review(person: &mut Person) {
+    for (_, connection) in person.read_all::<Connection>().into_iter().filter(|(_, connection)| connection.keep_updated)
+    {
+        let Ok(app) = person.app(&connection.origin) else { continue };
+        let mut open = Open { app, connection: connection.clone(), is_new: false };
+        let mut entry = Entry::at_app(&connection.origin);
+        for key in catch_up(person, &mut open.connection.grants, connection.backend, &mut entry) {
+            open.notify(person, Event::Changed(key));
+        }
+        if open.connection != connection {
+            person.write(open.app.id, &open.connection);
+            history::record(person, entry);
+        }
+    }
+    for (id, mut relation) in person.read_all::<Relation>() {
+        let mut entry = relation.entry();
+        if !catch_up(person, &mut relation.grants, None, &mut entry).is_empty() {
+            person.write(id, &relation);
+            history::record(person, entry);
+        }
+    }
+}
+
+/// Has the timer review the anchor when this grant or its claim expires.
+pub fn watch(person: &mut Person, grant: &Grant) {
+    if let Some(claim) = grant.standing_claim(person)
+        && let Some(time) = claim.expires_at.into_iter().chain(grant.expires_at).min()
+    {
+        person.review_by(time);
+    }
+}
+
+/// Points the following grants that name claim `old` at claim `new`, where that can meet their key.
+/// `in_scope` picks them by their persona. A review must follow. True if none was left behind.
+pub fn redirect(person: &mut Person, in_scope: impl Fn(Option<u32>) -> bool, old: u32, new: u32) -> bool {
+    let mut all_moved = true;
+    let mut move_pins = |person: &Person, grants: &mut [Grant]| {
+        let mut moved = false;
+        for grant in grants.iter_mut().filter(|grant| grant.follows) {
+            let Some(pin) = grant.pin.as_mut().filter(|pin| pin.claim == old) else { continue };
+            let key = parsed(&grant.key);
+            if person.claim(new, &key.name).is_some_and(|claim| claim.meets(&key)) {
+                (pin.claim, moved) = (new, true);
+            } else {
+                all_moved = false;
+            }
+        }
+        moved
+    };
+    for (id, mut connection) in person.read_all::<Connection>() {
+        if in_scope(connection.persona) && move_pins(person, &mut connection.grants) {
+            person.write(id, &connection);
+        }
+    }
+    for (id, mut relation) in person.read_all::<Relation>() {
+        if in_scope(None) && move_pins(person, &mut relation.grants) {
+            person.write(id, &relation);
+        }
+    }
+    all_moved
+}
+
+/// Moves the pins, and gives the keys that the other side has to hear about.
+fn catch_up(person: &mut Person, grants: &mut [Grant], backend: Option<Principal>, entry: &mut Entry) -> Vec<String> {
+    let mut news = Vec::new();
+    for grant in grants.iter_mut().filter(|grant| grant.follows) {
+        let Some(pin) = grant.pin else { continue };
+        let key = parsed(&grant.key);
+        let claim = person.claim(pin.claim, &key.name).filter(|_| grant.is_in_force(State::Allowed, person.now()));
+        // A backend is not told its own word, nor that the person has yet to accept it.
+        let own_word = claim.as_ref().is_some_and(|claim| Some(&claim.source) == backend.map(Source::Issuer).as_ref());
+        match claim {
+            Some(claim) if claim.meets(&key) => {
+                if grant.lapsed || !pin.has_value(&claim.value) {
+                    entry.add(Action::Updated, &grant.key);
+                    news.extend((grant.lapsed || !own_word).then(|| grant.key.clone()));
+                    (grant.pin, grant.lapsed) = (Some(Pin::of(&claim)), false);
+                }
+                watch(person, grant);
+            }
+            Some(claim) if own_word && claim.status == ClaimStatus::Offered => {}
+            _ if grant.lapsed => {}
+            _ => {
+                entry.add(Action::Lapsed, &grant.key);
+                news.push(grant.key.clone());
+                grant.lapsed = true;
+            }
+        }
+    }
+    news
+}

@@ -5,7 +5,8 @@ import { config } from "./config.ts";
 /** Returns the sentence to show. */
 type Action = () => Promise<string>;
 
-document.querySelector("#panel")?.setAttribute("href", config.hub);
+const panelLink = document.querySelector<HTMLAnchorElement>("#panel");
+panelLink?.setAttribute("href", config.hub + panelLink.hash);
 
 export function element<T extends HTMLElement>(selector: string): T {
   return document.querySelector(selector) as T;

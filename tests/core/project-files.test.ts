@@ -1,0 +1,112 @@
+import assert from "node:assert/strict";
+import { randomBytes } from "node:crypto";
+import { existsSync, readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { test } from "node:test";
+import { Ed25519KeyIdentity } from "@icp-sdk/core/identity";
+import { Ajv } from "ajv";
+import { parse } from "yaml";
+import { IcpProject } from "../demo/icp.ts";
+import { GOOGLE, getLocal, Hub, ok, Provider, ROOT, StandIn } from "../world/index.ts";
+
+const read = (path) => readFileSync(join(ROOT, path), "utf8");
+const dfx = JSON.parse(read("dfx.json"));
+const vectors = process.env.OUTSIDE_VECTORS;
+
+/** The fenced blocks of a page, each with the file that a comment above it names. */
+function samples(page) {
+  const blocks = read(page).matchAll(/(?:<!-- from (\S+) -->\n)?```(\w*)\n(.*?)```/gs);
+  return [...blocks].map(([, source, language, code]) => ({ source, language, code }));
+}
+
+test("dfx.json fits dfx's schema", { skip: !vectors && "skipped: OUTSIDE_VECTORS is not set" }, () => {
+  const schema = JSON.parse(readFileSync(join(vectors as string, "dfx-json-schema.json"), "utf8"));
+  const validate = new Ajv({ strict: false, validateFormats: false, allErrors: true }).compile(schema);
+  assert.ok(validate(dfx), JSON.stringify(validate.errors));
+  assert.ok(!validate({ canisters: { hub: { ...dfx.canisters.hub, wasm: 1 } } }));
+});
+
+test("dfx.json and icp.yaml build the same canisters through scripts/build", () => {
+  const { canisters } = parse(read("icp.yaml"));
+  assert.deepEqual(
+    canisters.map(({ name }) => name),
+    Object.keys(dfx.canisters),
+  );
+  for (const { name, build } of canisters) {
+    const { build: command, wasm, candid } = dfx.canisters[name];
+    assert.equal(command, `scripts/build ${name}`);
+    assert.deepEqual(build.steps[0].commands, [command, `cp ${wasm} "$ICP_WASM_OUTPUT_PATH"`]);
+    for (const path of [wasm, candid]) assert.ok(existsSync(join(ROOT, path)), path);
+  }
+});
+
+test("every code sample of the quickstart is an excerpt of an example", () => {
+  const flat = (code) => code.replace(/^ +/gm, "");
+  const excerpts = samples("docs/quickstart.md").filter(({ language }) => language !== "sh");
+  assert.deepEqual([...new Set(excerpts.map(({ language }) => language))].sort(), ["motoko", "rust", "ts"]);
+  for (const { source, code } of excerpts) {
+    assert.match(source ?? "", /^src\/examples\//, `this sample names no example:\n${code}`);
+    assert.ok(flat(read(source)).includes(flat(code)), `${source} does not hold:\n${code}`);
+  }
+});
+
+test("the icp CLI installs the hub with the guide's argument, and an upgrade as the guide says keeps it", async (t) => {
+  const replica = await StandIn.start();
+  const google = await Provider.start(GOOGLE, "http://127.0.0.1/callback");
+  const other = await Provider.start(
+    { issuer: "https://sso.example.org", name: "Example" },
+    "http://127.0.0.1/callback",
+  );
+  const icp = new IcpProject(replica.url);
+  t.after(() => Promise.all([icp.stop(), google.stop(), other.stop(), replica.stop()]));
+  // Every outcall of the hub goes to one of the two.
+  await replica.mapUrl("https://", `${google.url}/`);
+  await replica.mapUrl("https://sso.example.org", other.url);
+  await replica.mapUrl("https://www.googleapis.com/oauth2/v3/certs", `${google.url}/jwks`);
+  const seed = new Uint8Array(randomBytes(32));
+  await icp.useIdentity(seed);
+
+  const guide = samples("docs/deploying.md");
+  writeFileSync(join(icp.folder, "hub.args"), guide.find(({ language }) => language === "candid")?.code ?? "");
+  const somebody = Ed25519KeyIdentity.generate().getPrincipal().toText();
+  const commands = guide.flatMap(({ code }) =>
+    code.replace(/<admin id>|<mailer principal>/g, somebody).split(/^(?=icp|dfx)/m),
+  );
+  const run = (start) => {
+    const command = commands.find((line) => line.startsWith(start)) ?? assert.fail(`the guide has no ${start}`);
+    const words = command.replace(" -e ic", "").match(/'[^']*'|[^\s\\]+/g) ?? [];
+    return icp.run(...words.slice(1).map((word) => word.replace(/^'|'$/g, "")));
+  };
+
+  await run("icp deploy hub -e ic --args-file hub.args");
+  assert.equal(readFileSync(join(icp.folder, "asked-to-build"), "utf8"), "hub\n");
+  const id = await icp.canisterId("hub");
+  const hub = new Hub(
+    replica,
+    id,
+    `http://${id}.localhost:${new URL(replica.url).port}`,
+    Ed25519KeyIdentity.generate(seed),
+  );
+  await replica.idle();
+  await run("icp canister call hub set_provider");
+  await run("icp canister call hub update_settings");
+  const state = async () => ({
+    providers: (await hub.admin.list_providers()).map(({ name, key_ids }) => [name, key_ids.length]).sort(),
+    mailer: ok(await hub.admin.get_settings()).mailer[0]?.url,
+    domains: (await (await getLocal(`${hub.url}/.well-known/ic-domains`)).text()).trim(),
+  });
+  const expected = {
+    providers: [
+      ["Example", 1],
+      ["Google", 1],
+    ],
+    mailer: "https://mail.example.org",
+    domains: "id.example.org",
+  };
+  assert.deepEqual(await state(), expected);
+
+  await run("icp canister stop hub");
+  await run("icp deploy hub -e ic --mode upgrade");
+  await run("icp canister start hub");
+  assert.deepEqual(await state(), expected);
+});

@@ -1,0 +1,23 @@
+<script lang="ts">
+import { addPasskey } from "../../login/methods.ts";
+import FormDialog from "../frame/FormDialog.svelte";
+import { session } from "../frame/session.svelte.ts";
+
+let { onclose }: { onclose: () => void } = $props();
+
+let label = $state("");
+
+async function add(): Promise<void> {
+  // A passkey that is made for an expired login would stay on the device and open nothing.
+  await session.check();
+  if (session.signedIn) await session.perform(() => addPasskey(session, session.me.methods, label.trim() || undefined));
+}
+</script>
+
+<FormDialog title="Add a passkey" action="Continue" run={add} done="The passkey is added." {onclose}>
+  <label class="field">
+    <span>A name for it <span class="hint">(optional)</span></span>
+    <input dir="auto" maxlength="100" placeholder="My phone" bind:value={label} />
+  </label>
+  <p class="hint">Your browser will ask where to keep it.</p>
+</FormDialog>

@@ -77,7 +77,8 @@ export function readSettings(issuer: Issuer, options: VerifyOptions): Settings {
     if (value !== undefined && !FORMS[name as keyof VerifyOptions](value)) fail("InvalidConfig", `\`${name}\``);
   }
   const { origin, challenges, proof, nonce, target } = options;
-  if (challenges && origin === undefined) fail("InvalidConfig", "`challenges` needs `origin`");
+  // Also where it is named and undefined, as from a variable that was never set.
+  if ((challenges || "origin" in options) && origin === undefined) fail("InvalidConfig", "`origin` is missing");
   if (proof !== undefined && !challenges) fail("InvalidConfig", "`proof` needs `challenges`");
 
   const named = typeof issuer === "object" && issuer && "canisterId" in issuer ? issuer : { canisterId: issuer };

@@ -66,12 +66,12 @@ export async function verify(
 
   if (bundle && options.nonce && !equal(bundle.nonce, options.nonce)) fail("WrongNonce");
   if (challenge !== undefined) await options.challenges?.redeem(challenge, now);
-  const firstExpiry = () => presented.singles.map((single) => single.expiration).reduce((a, b) => (a < b ? a : b));
+  const [firstExpiry = 0n] = presented.singles.map((single) => single.expiration).sort((a, b) => Number(a - b));
   return {
     principal: Principal.selfAuthenticating(chain.publicKey),
     attributes,
     origin: bundle?.origin,
-    issuedAt: bundle?.issuedAt ?? firstExpiry() - SINGLE_LIFETIME,
+    issuedAt: bundle?.issuedAt ?? firstExpiry - SINGLE_LIFETIME,
     terms: bundle?.terms ?? { doNotSellOrShare: false },
   };
 }

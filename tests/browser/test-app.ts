@@ -89,8 +89,7 @@ export class AppPage {
 
   /** How the app's promise settled. */
   async outcome() {
-    const late = new Promise((_, reject) => setTimeout(reject, 30_000, new Error("the app's promise is open")).unref());
-    return JSON.parse(await Promise.race([this.page.evaluate("outcome"), late]));
+    return JSON.parse(await inTime(this.page.evaluate("outcome")));
   }
 
   isSettled() {
@@ -129,6 +128,12 @@ export class AppPage {
 
   /** For the `wire` client. */
   rpc(method, params = undefined) {
-    return this.page.evaluate(([method, params]) => window.rpc(method, params), [method, params]);
+    return inTime(this.page.evaluate(([method, params]) => window.rpc(method, params), [method, params]));
   }
+}
+
+/** An app that is never answered fails its test, and does not hang the file. */
+function inTime(answer) {
+  const late = new Promise((_, reject) => setTimeout(reject, 30_000, new Error("the app got no answer")).unref());
+  return Promise.race([answer, late]);
 }

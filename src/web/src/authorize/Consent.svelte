@@ -127,7 +127,7 @@ async function submit(): Promise<void> {
   <Problem text={task.problem} />
   <div class="actions">
     <button type="button" onclick={oncancel}>Cancel</button>
-    <button type="button" class="primary" aria-disabled={task.busy} onclick={() => task.run(submit)}>
+    <button type="button" class="primary" aria-disabled={task.busy || undefined} onclick={() => task.run(submit)}>
       {#if task.busy}
         One moment…
       {:else if count > 0}

@@ -32,7 +32,7 @@ onMount(() => {
 {#if providers.length > 0}
   <div class="row">
     {#each providers as provider (provider.issuer)}
-      <button type="button" class="small" aria-disabled={task.busy} onclick={() => link(provider)}>Link {provider.name} account</button>
+      <button type="button" class="small" aria-disabled={task.busy || undefined} onclick={() => link(provider)}>Link {provider.name} account</button>
     {/each}
   </div>
   <p class="hint">A linked account can also sign in as you.</p>

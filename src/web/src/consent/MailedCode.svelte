@@ -52,12 +52,12 @@ function confirmOnEnter(event: KeyboardEvent): void {
       <input inputmode="numeric" autocomplete="one-time-code" bind:value={code} onkeydown={confirmOnEnter} {@attach takeFocus} />
     </label>
     <div class="row spread">
-      <button type="button" class="small" aria-disabled={task.busy} onclick={confirm}>{task.busy ? "One moment…" : "Confirm code"}</button>
-      <button type="button" class="link" aria-disabled={task.busy} onclick={send}>Send a new code</button>
+      <button type="button" class="small" aria-disabled={task.busy || undefined} onclick={confirm}>{task.busy ? "One moment…" : "Confirm code"}</button>
+      <button type="button" class="link" aria-disabled={task.busy || undefined} onclick={send}>Send a new code</button>
     </div>
   {:else}
     <div class="row">
-      <button type="button" class="small" aria-disabled={task.busy} onclick={send}>{task.busy ? "Sending…" : "Email me a code"}</button>
+      <button type="button" class="small" aria-disabled={task.busy || undefined} onclick={send}>{task.busy ? "Sending…" : "Email me a code"}</button>
     </div>
   {/if}
   <Problem text={task.problem} />

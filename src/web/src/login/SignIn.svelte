@@ -82,7 +82,7 @@ onMount(load);
         <textarea rows="3" autocomplete="off" autocapitalize="none" spellcheck="false" bind:value={phrase} {@attach takeFocus}></textarea>
       </label>
       <p class="hint">Type it only here, at <strong>{location.host}</strong>. It never leaves this device.</p>
-      <button type="submit" class="primary" aria-disabled={task.busy}>Sign in</button>
+      <button type="submit" class="primary" aria-disabled={task.busy || undefined}>Sign in</button>
       <button type="button" class="link" onclick={() => showRecovery(false)}>Sign in another way</button>
     </form>
   {:else if loading.problem}
@@ -91,17 +91,17 @@ onMount(load);
     <Armed>
       <div class="stack tight">
         {#each providers as provider (provider.issuer)}
-          <button type="button" aria-disabled={task.busy} onclick={() => signIn(() => signInWithProvider(provider, app))}>
+          <button type="button" aria-disabled={task.busy || undefined} onclick={() => signIn(() => signInWithProvider(provider, app))}>
             Continue with {provider.name}
           </button>
         {/each}
-        <button type="button" class="primary" aria-disabled={task.busy} onclick={() => signIn(() => signInWithPasskey(app))}>
+        <button type="button" class="primary" aria-disabled={task.busy || undefined} onclick={() => signIn(() => signInWithPasskey(app))}>
           Sign in with a passkey
         </button>
       </div>
       <div class="others">
         {#if anchor === undefined}
-          <button type="button" class="link" aria-disabled={task.busy} onclick={() => signIn(() => signUpWithPasskey(app))}>
+          <button type="button" class="link" aria-disabled={task.busy || undefined} onclick={() => signIn(() => signUpWithPasskey(app))}>
             Create an account with a passkey
           </button>
         {/if}

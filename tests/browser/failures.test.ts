@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { after, test } from "node:test";
 import { cancelAtProvider, inspect, pickAccount, World } from "../world/index.ts";
 import { GOOGLE_SCOPE, meet, reachConsent } from "./test-app.ts";
-import { approve, button, closing, mainButton, signInWithGoogle } from "./window.ts";
+import { answer, approve, button, closing, mainButton, question, signInWithGoogle } from "./window.ts";
 
 const world = await World.start();
 after(() => world.stop());
@@ -186,4 +186,20 @@ test("a login that expires on the consent screen leads back to signing in, and t
   await signInWithGoogle(visitor, hubWindow, account);
   await approve(hubWindow);
   assert.deepEqual((await app.received()).values, { email });
+});
+
+test("linking an account on the consent screen first asks for a new sign-in if the last one is not recent", async (t) => {
+  const { visitor, app, hubWindow, account } = await reachConsent(world, t, { attributes: ["email"] });
+  const work = world.newAccount();
+  await mainButton(hubWindow).waitFor();
+  await world.advance(6 * 60_000);
+  await answer(hubWindow, { Email: work.email });
+  await button(hubWindow, "Link Google account").click();
+  await hubWindow.getByRole("dialog", { name: "Confirm that it is you" }).waitFor();
+  const confirming = await visitor.popup(() => button(hubWindow, "Continue with Google").click());
+  const linking = await visitor.popup(() => closing(confirming, pickAccount(confirming, account)));
+  await closing(linking, pickAccount(linking, work.account));
+  await question(hubWindow, "Email").getByText(work.email).waitFor();
+  await approve(hubWindow);
+  assert.deepEqual((await app.received()).values, { email: work.email });
 });

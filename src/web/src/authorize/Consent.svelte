@@ -71,7 +71,13 @@ async function submit(): Promise<void> {
 <div class="stack tight">
   <Heading lead={prompt.questions.length > 0 ? "Share with" : "Continue to"} {origin} end="?" knownAt={prompt.origin} />
   <p class="muted">
-    {prompt.questions.length > 0 ? "It gets only what you tick." : "It gets none of your details."}
+    {#if prompt.questions.length === 0}
+      It gets none of your details.
+    {:else if form.shared.some((question) => !form.answerTo(question))}
+      It gets what you already share, and what you tick.
+    {:else}
+      It gets only what you tick.
+    {/if}
     {#if privacyUrl}<a href={privacyUrl} target="_blank" rel="noopener noreferrer">Its privacy policy</a>{/if}
   </p>
 </div>

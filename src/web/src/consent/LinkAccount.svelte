@@ -2,7 +2,9 @@
 <script lang="ts">
 import { onMount } from "svelte";
 import { usableProviders } from "../hub/actor.ts";
-import type { Provider } from "../hub/types.ts";
+import { causedBy, ok } from "../hub/errors.ts";
+import { type Provider, toDate } from "../hub/types.ts";
+import { signInAfresh } from "../login/afresh.ts";
 import type { Login } from "../login/login.ts";
 import { linkAccount } from "../login/methods.ts";
 import Problem from "../page/Problem.svelte";
@@ -11,19 +13,34 @@ import { Task } from "../page/task.svelte.ts";
 /** With `issuer`, that provider alone is offered. */
 let { login, issuer, onlinked }: { login: Login; issuer?: string; onlinked: () => unknown } = $props();
 
+/** Time for the visit to the provider. */
+const MARGIN_MS = 60_000;
+
 const task = new Task();
+/** Linking takes a recent sign-in. The login that the page holds stays good for all else. */
+let recent: { login: Login; until: number } | undefined;
 let providers: Provider[] = $state.raw([]);
+
+async function noteRecent(login: Login): Promise<void> {
+  recent = { login, until: toDate(ok(await login.hub.get_me()).fresh_until).getTime() };
+}
 
 function link(provider: Provider): void {
   task.run(async () => {
-    await linkAccount(login, provider);
+    if (!recent || Date.now() > recent.until - MARGIN_MS) {
+      await noteRecent(await signInAfresh(login, `Before you link ${provider.name}, sign in the way you did before.`));
+    }
+    await linkAccount(recent?.login ?? login, provider).catch((error) => {
+      if (causedBy(error, "FreshSignInNeeded")) recent = undefined;
+      throw error;
+    });
     await onlinked();
   });
 }
 
 onMount(() => {
   task.run(async () => {
-    const all = await usableProviders();
+    const [all] = await Promise.all([usableProviders(), noteRecent(login)]);
     providers = all.filter((provider) => !issuer || [provider.issuer, ...provider.short_name].includes(issuer));
   });
 });

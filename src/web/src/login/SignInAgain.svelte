@@ -5,15 +5,16 @@ import SignIn from "./SignIn.svelte";
 
 interface Props {
   anchor: bigint;
+  reason?: string;
   onsignedin: (arrival: Arrival) => void;
   oncancel: () => void;
 }
 
-let { anchor, onsignedin, oncancel }: Props = $props();
+let { anchor, reason = "Sign in once more to continue.", onsignedin, oncancel }: Props = $props();
 </script>
 
 <Dialog title="Confirm that it is you" {oncancel}>
-  <p class="muted">Sign in once more to continue.</p>
+  <p class="muted">{reason}</p>
   <SignIn {anchor} {onsignedin} />
   <button type="button" class="link" onclick={oncancel}>Cancel</button>
 </Dialog>

@@ -4,11 +4,11 @@ import type { Arrival, Login } from "./login.ts";
 import SignInAgain from "./SignInAgain.svelte";
 
 /** Asks in a dialog for a new sign-in to the same anchor. The login it gives replaces the stored one. */
-export async function signInAfresh({ anchor }: Login): Promise<Login> {
+export async function signInAfresh({ anchor }: Login, reason?: string): Promise<Login> {
   let dialog: object | undefined;
   try {
     const { login } = await new Promise<Arrival>((onsignedin, reject) => {
-      const props = { anchor, onsignedin, oncancel: () => reject(new Cancelled()) };
+      const props = { anchor, reason, onsignedin, oncancel: () => reject(new Cancelled()) };
       dialog = mount(SignInAgain, { target: document.body, props });
     });
     return login;

@@ -39,6 +39,12 @@ need() {
 need_rust() {
   have cargo || die "Rust 1.95 or later is needed: install it with rustup and run this again"
   need cc build-essential
+  # Cargo goes by the age of files, and would take another checkout's later build for this one's.
+  if [ "$(cat "$CACHE/checkout" 2>/dev/null)" != "$ROOT" ]; then
+    find "$ROOT/src" "$ROOT/tests" -name '*.rs' -not -path '*/target/*' -exec touch {} +
+    mkdir -p "$CACHE"
+    echo "$ROOT" >"$CACHE/checkout"
+  fi
 }
 
 need_node_modules() {
@@ -57,7 +63,7 @@ need_node_modules() {
 has_wasm_target() { [ -d "$(rustc --print target-libdir --target $WASM_TARGET 2>/dev/null)" ]; }
 has_debian_toolchain() { have wasm-ld-22 && [ -x /usr/bin/cargo ] && [ -e /usr/lib/rustlib/src/rust ]; }
 
-# `cargo build` for canisters, with the given arguments. Modules land in $WASM_OUT.
+# Builds one canister, with the given arguments for cargo. The module lands in $WASM_OUT.
 # Where rustup cannot add the Wasm target, Debian's compiler builds the standard library itself.
 WASM_OUT=$CACHE/wasm/$WASM_TARGET/release
 wasm_build() {
@@ -66,7 +72,7 @@ wasm_build() {
     { have rustup && rustup target add $WASM_TARGET >/dev/null 2>&1; } ||
     apt_install rustc-web cargo-web rust-web-src lld-22 ||
     die "the Wasm target is missing: run 'rustup target add $WASM_TARGET'"
-  local build=(build --release --target "$WASM_TARGET" --target-dir "$CACHE/wasm" "$@")
+  local build=(rustc --lib --crate-type cdylib --release --target "$WASM_TARGET" --target-dir "$CACHE/wasm" "$@")
   # Without the remapping, the module would hold the builder's home folder and differ by machine.
   local flags="--remap-path-prefix=${CARGO_HOME:-$HOME/.cargo}=/cargo"
   # Wasm has no 128-bit product, so big numbers take fewer instructions in 32-bit limbs.

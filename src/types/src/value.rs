@@ -11,7 +11,7 @@ use serde_bytes::ByteBuf;
 pub const MAX_VALUE_DEPTH: usize = 16;
 
 /// The value of an attribute.
-#[derive(CandidType, Serialize, Deserialize, Clone, Debug, PartialEq, Eq)]
+#[derive(CandidType, Deserialize, Clone, Debug, PartialEq, Eq)]
 pub enum Value {
     Nat(Nat),
     Int(Int),
@@ -97,14 +97,22 @@ impl Value {
 
     /// The Candid message that holds this value alone.
     pub fn to_candid(&self) -> Vec<u8> {
-        let mut bytes = HEADER.to_vec();
-        self.write(&mut bytes);
-        bytes
+        [HEADER, &self.to_untyped_bytes()].concat()
     }
 
     /// Reads what [`Value::to_candid`] and Internet Identity write.
     pub fn from_candid(bytes: &[u8]) -> Result<Self, MalformedValue> {
-        let mut rest = bytes.strip_prefix(HEADER).ok_or(MalformedValue("another type table"))?;
+        Self::from_untyped_bytes(bytes.strip_prefix(HEADER).ok_or(MalformedValue("another type table"))?)
+    }
+
+    /// The Candid bytes that follow the type table.
+    pub fn to_untyped_bytes(&self) -> Vec<u8> {
+        let mut bytes = Vec::new();
+        self.write(&mut bytes);
+        bytes
+    }
+
+    pub fn from_untyped_bytes(mut rest: &[u8]) -> Result<Self, MalformedValue> {
         let value = Self::read(&mut rest, MAX_VALUE_DEPTH)?;
         if rest.is_empty() { Ok(value) } else { Err(MalformedValue("bytes after the value")) }
     }

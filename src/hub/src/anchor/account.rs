@@ -34,6 +34,7 @@ pub struct Account {
 pub struct AccountClaim {
     pub id: u32,
     pub name: String,
+    #[serde(with = "crate::storage::value")]
     pub value: Value,
     pub verified: bool,
 }
@@ -47,6 +48,7 @@ pub fn find_or_create<'h>(hub: &'h mut Hub, profile: &Profile) -> Result<(Person
 }
 
 pub fn link(person: &mut Person, caller: Principal, link: &LinkOpenId) -> Result<Method> {
+    person.check_fresh(caller)?;
     let token = token::verify(&person.hub.registry, &link.id_token, &link.salt, caller, person.now())?;
     let profile = token.profile();
     let known = match person.hub.store.index.get(&Lookup::account(&profile.issuer, &profile.subject)) {

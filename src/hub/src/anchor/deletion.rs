@@ -18,9 +18,7 @@ pub fn delete(hub: &mut Hub, caller: Principal, anchor: u64) -> Result<()> {
     if person.number != anchor {
         return Err(Cause::invalid("anchor", "it is not the one that the caller is signed in to"));
     }
-    if person.now() >= person.login(caller)?.fresh_until() {
-        return Err(Cause::FreshSignInNeeded);
-    }
+    person.check_fresh(caller)?;
     erase(person)
 }
 
@@ -38,7 +36,7 @@ pub(super) fn delete_if_bare(hub: &mut Hub, anchor: u64) -> Result<()> {
 fn erase(mut person: Person) -> Result<()> {
     relation::end_where(&mut person, |_| true)?;
     removal::forget_all(&mut person)?;
-    session::end(&mut person, |_| true);
+    session::forget(&mut person, |_| true);
     email_check::close_where(&mut person, |_| true);
     person.end_logins(|_| true);
     for (id, account) in person.read_numbered::<Account>() {

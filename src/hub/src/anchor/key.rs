@@ -22,8 +22,13 @@ pub struct Key {
     pub added_at: u64,
 }
 
-/// `caller` is the login that adds it, or is about to become one.
 pub fn add(person: &mut Person, caller: Principal, new: NewKey) -> Result<Method> {
+    person.check_fresh(caller)?;
+    store(person, caller, new)
+}
+
+/// `caller` is the login that adds it, or is about to become one.
+pub(super) fn store(person: &mut Person, caller: Principal, new: NewKey) -> Result<Method> {
     check_public_key(person.hub, "public_key", &new.public_key)?;
     if let KeyKind::Passkey { credential_id } = &new.kind {
         limits::CREDENTIAL_BYTES.check(credential_id.len())?;

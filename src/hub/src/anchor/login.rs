@@ -6,7 +6,7 @@
 use super::{Anchor, Person};
 use crate::{
     Hub, Result,
-    limits::{self, MINUTE},
+    limits::{self, Bucket, MINUTE},
     openid::token::VerifiedToken,
     signing::{pending::Scope, session},
     storage::{Kind, Lookup},
@@ -24,6 +24,8 @@ pub struct Logins {
     open: Vec<Login>,
     /// The ID tokens that have been presented and are still valid.
     tokens: Vec<TokenUse>,
+    /// By method, and apart from the anchor's other rate, so that no intruder can keep its owner out.
+    rates: Vec<(u32, Bucket)>,
 }
 
 #[derive(Serialize, Deserialize, Clone, Copy, PartialEq)]
@@ -82,18 +84,27 @@ impl<'h> Person<'h> {
         self.anchor.logins.open.iter().find(live).copied().ok_or(Cause::NotSignedIn)
     }
 
+    /// For what a login that was left open or stolen must not be able to do.
+    pub(super) fn check_fresh(&self, caller: Principal) -> Result<()> {
+        if self.now() < self.login(caller)?.fresh_until() { Ok(()) } else { Err(Cause::FreshSignInNeeded) }
+    }
+
     /// `since` is when the person proved who they are.
-    pub(super) fn start_login(&mut self, caller: Principal, method: u32, since: u64) -> Login {
+    pub(super) fn start_login(&mut self, caller: Principal, method: u32, since: u64) -> Result<Login> {
         let login = Login { caller, method, since };
         let now = self.now();
-        let open = &mut self.anchor.logins.open;
+        let Logins { open, rates, .. } = &mut self.anchor.logins;
+        let mut bucket = rates.iter().find(|(of, _)| *of == method).map(|(_, bucket)| *bucket).unwrap_or_default();
+        limits::SIGN_INS.take(&mut bucket, now)?;
+        rates.retain(|(of, bucket)| *of != method && !bucket.is_full(now));
+        rates.push((method, bucket));
         open.retain(|other| other.caller != caller);
         open.push(login);
         let mut ended: Vec<Login> = open.extract_if(.., |other| other.expires_at() <= now).collect();
         ended.extend(open.drain(..open.len().saturating_sub(limits::LOGINS)));
         ended.into_iter().for_each(|ended| self.unindex(Lookup::principal(ended.caller)));
         self.index::<Anchor>(Lookup::principal(caller), 0u64);
-        login
+        Ok(login)
     }
 
     /// Notes a token, and gives the time at which it was first presented. Presenting it again

@@ -30,6 +30,7 @@ pub fn set_terms(person: &mut Person, terms: Terms) -> Result<()> {
 }
 
 pub fn remove(person: &mut Person, caller: Principal, id: u32) -> Result<()> {
+    person.check_fresh(caller)?;
     if let Some(account) = person.read::<Account>(id) {
         person.erase_account(id, &account);
         follow::review(person);

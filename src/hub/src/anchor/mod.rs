@@ -55,7 +55,7 @@ pub fn read_as<T>(hub: &mut Hub, caller: Principal, read: impl FnOnce(&Person) -
 /// Runs `act` on the anchor of which `caller` is a login, within that anchor's rate.
 pub fn act_as<T>(hub: &mut Hub, caller: Principal, act: impl FnOnce(&mut Person) -> Result<T>) -> Result<T> {
     Person::logged_in(hub, caller)?.run(|person| {
-        person.count_call()?;
+        limits::CALLS.take(&mut person.anchor.calls, person.hub.now)?;
         act(person)
     })
 }
@@ -98,10 +98,6 @@ impl<'h> Person<'h> {
     pub(crate) fn next_id(&mut self) -> u32 {
         self.anchor.last_id = self.anchor.last_id.checked_add(1).expect("the rates keep an anchor's ids below 2^32");
         self.anchor.last_id
-    }
-
-    fn count_call(&mut self) -> Result<()> {
-        limits::CALLS.take(&mut self.anchor.calls, self.hub.now)
     }
 
     /// What an operator lists to make this person an admin. Nobody can call as it.

@@ -25,7 +25,7 @@ pub fn with_token(hub: &mut Hub, caller: Principal, arg: &SignInOpenId) -> Resul
         let since = person.note_token(&token, caller)?;
         let account = person.store_account(known, token.profile())?;
         person.keep_unsigned_name(arg.unsigned_name.as_deref());
-        let login = person.start_login(caller, account, since);
+        let login = person.start_login(caller, account, since)?;
         let mut basis = Basis::Remembered;
         if let Some(request) = &request {
             let first_app = person.bind_token(&token, person.app(&request.origin)?.id);
@@ -52,7 +52,7 @@ pub fn with_key(hub: &mut Hub, caller: Principal, arg: SignInKey) -> Result<Sign
     }
     let request = parse(hub, arg.app)?;
     Person::open(hub, method.anchor)?.run(|person| {
-        let login = person.start_login(login_key, method.id as u32, person.now());
+        let login = person.start_login(login_key, method.id as u32, person.now())?;
         finish(person, login_key, login, request, Basis::Remembered)
     })
 }
@@ -61,8 +61,8 @@ pub fn sign_up(hub: &mut Hub, caller: Principal, arg: SignUp) -> Result<SignedIn
     login::check_eligible(hub, caller)?;
     let request = parse(hub, arg.app)?;
     Person::create(hub, |totals| &mut totals.new_by_key)?.run(|person| {
-        let method = key::add(person, caller, arg.key)?;
-        let login = person.start_login(caller, method.id, person.now());
+        let method = key::store(person, caller, arg.key)?;
+        let login = person.start_login(caller, method.id, person.now())?;
         finish(person, caller, login, request, Basis::Remembered)
     })
 }
@@ -78,7 +78,6 @@ fn finish(
     request: Option<Request>,
     basis: Basis,
 ) -> Result<SignedIn> {
-    person.count_call()?;
     let app = request.map(|request| authorize(person, caller, &request, basis)).transpose()?;
     Ok(SignedIn { anchor: person.number, login_expires_at: login.expires_at(), app })
 }

@@ -11,7 +11,7 @@ use crate::{
     registry::settings,
 };
 use attribute_hub_types::api::Config;
-use candid::{CandidType, Deserialize};
+use candid::DecoderConfig;
 use ic_cdk::api::{canister_self, msg_arg_data, root_key, time};
 use ic_stable_structures::DefaultMemoryImpl;
 
@@ -48,24 +48,11 @@ fn configure(hub: &mut Hub, config: Config) -> Result<()> {
     Ok(())
 }
 
-/// Candid reads a mistyped `opt` as `null`, and a hub that silently starts with no providers helps
-/// nobody. So whatever was given must have been understood.
+/// Candid skips a misspelt field and reads a mistyped `opt` as `null`, and a hub that silently starts
+/// with no providers helps nobody. So here nothing may be skipped.
 fn argument() -> Option<Config> {
-    #[derive(CandidType, Deserialize, Default)]
-    struct Given {
-        settings: Option<candid::Reserved>,
-        providers: Option<candid::Reserved>,
-    }
-    let bytes = msg_arg_data();
-    if bytes.is_empty() {
-        return None;
-    }
-    let refuse = || -> ! { ic_cdk::trap("The argument is not an `opt Config`: compare it with candid/hub.did.") };
-    let config: Option<Config> = candid::decode_one(&bytes).unwrap_or_else(|_| refuse());
-    let any_given = candid::decode_one::<Option<candid::Reserved>>(&bytes).is_ok_and(|given| given.is_some());
-    let given: Given = candid::decode_one::<Option<Given>>(&bytes).ok().flatten().unwrap_or_default();
-    let understood = config.as_ref().map_or(!any_given, |config| {
-        config.settings.is_some() == given.settings.is_some() && config.providers.is_some() == given.providers.is_some()
-    });
-    if understood { config } else { refuse() }
+    let bytes = Some(msg_arg_data()).filter(|bytes| !bytes.is_empty())?;
+    candid::decode_one_with_config(&bytes, DecoderConfig::new().set_skipping_quota(0)).unwrap_or_else(|_| {
+        ic_cdk::trap("The argument is not an `opt Config`: compare its fields and their types with candid/hub.did.")
+    })
 }

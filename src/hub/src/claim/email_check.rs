@@ -11,7 +11,7 @@ use super::{
 use crate::{
     Hub, Result,
     anchor::Person,
-    limits::{self, Bucket, MINUTE},
+    limits::{self, Bucket, DAY, MINUTE},
     secret::short_id,
     storage::{Kind, Lookup, Record},
 };
@@ -19,6 +19,7 @@ use attribute_hub_types::{
     Value,
     api::{self, Cause, EmailToSend, EmailVerdict},
     names,
+    signed::sha256,
 };
 use candid::Principal;
 use serde::{Deserialize, Serialize};
@@ -47,12 +48,15 @@ pub fn start(person: &mut Person, email: &str) -> Result<api::EmailCheck> {
     let email = normalise::value(&person.hub.registry, names::EMAIL, &Value::text(email))?;
     let email = email.as_text().unwrap_or_default().to_owned();
     limits::MAILS_OF_AN_ANCHOR.take(&mut person.anchor.mails, now)?;
-    person.hub.store.update_totals(|totals| limits::MAILS.take(&mut totals.mails, now))?;
+    // Anyone can make anchors with passkeys, and must not use up everyone else's share with them.
+    let is_newcomer = person.accounts().is_empty() && now < person.anchor.created_at + DAY;
+    person.hub.store.update_totals(|totals| {
+        limits::MAILS.take(if is_newcomer { &mut totals.mails_of_newcomers } else { &mut totals.mails }, now)
+    })?;
     let id = person.next_id();
     let salt = person.hub.salt()?;
     let ticket = salt.derive("email check", &[&person.number.to_be_bytes(), &id.to_be_bytes()]);
-    let mailbox =
-        short_id(&salt.derive("mailbox", &[&attribute_hub_types::signed::sha256(mailbox(&email).as_bytes())]));
+    let mailbox = short_id(&salt.derive("mailbox", &[&sha256(mailbox(&email).as_bytes())]));
     // Last of all that can fail, because the heap is not rolled back.
     let rates = &mut person.hub.address_rates.0;
     rates.retain(|_, bucket| !bucket.is_full(now));

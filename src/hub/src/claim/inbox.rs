@@ -28,7 +28,7 @@ pub fn set_active(person: &mut Person, SetClaimActive { id, value, active }: Set
 
 /// An app has corrected a value, and the person agrees: whoever followed the old one gets the new.
 fn take_place_of(person: &mut Person, new: &StoredClaim, replaced: u32) {
-    let all_moved = follow::redirect(person, |_| true, replaced, new.id);
+    let all_moved = follow::redirect(person, |_, _| true, replaced, new.id);
     if person.view(new.clone()).level == Level::Verified {
         persona::replace_default(person, replaced, Some(new.id));
     }

@@ -51,7 +51,7 @@ pub fn offer(hub: &mut Hub, issuer: Principal, offer: Offer) -> Result<()> {
             has_evidence: offer.evidence.is_some(),
             replaces: connection.shared_claim(&offer.name),
         };
-        let old = own_claim(person, issuer, &offer.name);
+        let old = own_claim(person, issuer, id, &offer.name);
         // The person's answer was to a value. It stands for a renewal, and a new value asks again.
         if let Some(old) = old.as_ref().filter(|old| old.value == value).and_then(StoredClaim::offered) {
             (offered.status, offered.replaces) = (old.status, old.replaces);
@@ -86,10 +86,8 @@ pub fn withdraw(hub: &mut Hub, issuer: Principal, WithdrawClaim { user, name }: 
     check_name(&name)?;
     let Some((person, app)) = connection::of_user(hub, user) else { return Ok(()) };
     person.run(|person| {
-        let Some(claim) = own_claim(person, issuer, &name) else { return Ok(()) };
-        // Only under the principal at the app through which it was offered, or the issuer could find out
-        // that two principals are one person.
-        if let Some(offered) = claim.offered().filter(|offered| person.app(&offered.app).is_ok_and(|own| own.id == app))
+        if let Some(claim) = own_claim(person, issuer, app, &name)
+            && let Some(offered) = claim.offered()
         {
             note(person, &offered.app, Action::Withdrawn, &name);
             person.delete_claim(&claim);
@@ -98,16 +96,21 @@ pub fn withdraw(hub: &mut Hub, issuer: Principal, WithdrawClaim { user, name }: 
     })
 }
 
-fn own_claim(person: &Person, issuer: Principal, name: &str) -> Option<StoredClaim> {
+/// An issuer that serves two apps has a claim and a quota at each. Otherwise it could find out that
+/// two of its users are one person.
+fn own_claim(person: &Person, issuer: Principal, app: u64, name: &str) -> Option<StoredClaim> {
     let mut named = person.stored_claims_named(name).into_iter();
-    named.find(|claim| claim.offered().is_some_and(|offered| offered.issuer == issuer))
+    named.find(|claim| {
+        claim
+            .offered()
+            .is_some_and(|offered| offered.issuer == issuer && person.app(&offered.app).is_ok_and(|own| own.id == app))
+    })
 }
 
-/// Counted by app too, or an app would get a new quota by naming a new backend.
+/// Counted by app, or an app would get a new quota by naming a new backend.
 fn check_quota(person: &Person, new: &Offered) -> Result<()> {
     let claims = person.stored_claims();
-    let own =
-        claims.iter().filter_map(StoredClaim::offered).filter(|old| old.issuer == new.issuer || old.app == new.app);
+    let own = claims.iter().filter_map(StoredClaim::offered).filter(|old| old.app == new.app);
     limits::CLAIMS_OF_AN_ISSUER.check(own.count() + 1)
 }
 

@@ -26,15 +26,18 @@ pub fn set(person: &mut Person, SetPersona { id, name, icon, defaults }: SetPers
     let (name, icon) = (text::label("name", &name)?, text::line("icon", &icon, &limits::LABEL_CHARS)?);
     check_defaults(person, &defaults)?;
     let old = id.map(|id| get(person, id)).transpose()?;
-    if old.is_none() {
-        limits::PERSONAS.check(person.read_all::<Persona>().len() + 1)?;
+    let mut others: Vec<(u32, Persona)> = person.read_numbered();
+    others.retain(|(other, _)| Some(*other) != id);
+    limits::PERSONAS.check(others.len() + 1)?;
+    if others.iter().any(|(_, other)| other.name == name) {
+        return Err(Cause::invalid("name", "another of your personas has it"));
     }
     let persona = Persona { id: id.unwrap_or_else(|| person.next_id()), name, icon, defaults };
     person.write(persona.id, &persona);
     let mut moved = false;
     for old in old.iter().flat_map(|old| &old.defaults) {
         if let Some(new) = persona.defaults.iter().find(|new| new.name == old.name && new.claim_id != old.claim_id) {
-            follow::redirect(person, |of| of == Some(persona.id), old.claim_id, new.claim_id);
+            follow::redirect(person, |of, name| of == Some(persona.id) && name == old.name, old.claim_id, new.claim_id);
             moved = true;
         }
     }

@@ -23,6 +23,7 @@ const MAILER_WEIGHT: u8 = 50;
 pub struct StoredClaim {
     pub id: u32,
     pub name: String,
+    #[serde(with = "crate::storage::value")]
     pub value: Value,
     pub issued_at: u64,
     pub author: Author,
@@ -115,7 +116,7 @@ impl Person<'_> {
         self.write(StoredClaim::record_id(&claim.name, claim.id), claim);
     }
 
-    pub(super) fn delete_claim(&mut self, claim: &StoredClaim) {
+    pub(crate) fn delete_claim(&mut self, claim: &StoredClaim) {
         self.erase::<StoredClaim>(StoredClaim::record_id(&claim.name, claim.id));
         self.erase::<SignedAssertion>(claim.id);
         persona::replace_default(self, claim.id, None);
@@ -144,29 +145,33 @@ impl Person<'_> {
         };
         match stored.author {
             Author::Person | Author::Helper => claim,
-            Author::Mailer(mailer) => Claim {
-                source: Source::Issuer(mailer),
-                level: Level::Verified,
-                weight: MAILER_WEIGHT,
-                status: ClaimStatus::Active,
-                ..claim
-            },
+            Author::Mailer(mailer) => {
+                // A mailer that was replaced may have been compromised. If not, an admin can trust it as an issuer.
+                let is_current = registry.settings.mailer.as_ref().is_some_and(|current| current.id == mailer);
+                let trust = registry.trust(mailer, &claim.name).or(is_current.then_some(MAILER_WEIGHT));
+                Claim { status: ClaimStatus::Active, ..claim.stated_by(mailer, trust) }
+            }
             Author::Issuer(offered) => {
                 let trust = registry.trust(offered.issuer, &claim.name);
                 let expired = offered.expires_at.is_some_and(|time| time <= self.now());
                 Claim {
-                    source: Source::Issuer(offered.issuer),
-                    level: if trust.is_some() { Level::Verified } else { Level::Reported },
-                    weight: trust.unwrap_or(0),
                     status: if expired { ClaimStatus::Expired } else { offered.status },
                     expires_at: offered.expires_at,
                     has_evidence: offered.has_evidence,
                     offered_by: Some(offered.app),
                     replaces: offered.replaces,
-                    ..claim
+                    ..claim.stated_by(offered.issuer, trust)
                 }
             }
         }
+    }
+}
+
+impl Claim {
+    /// `trust` is the issuer's weight, if the operator trusts it for this name.
+    fn stated_by(self, issuer: Principal, trust: Option<u8>) -> Self {
+        let level = if trust.is_some() { Level::Verified } else { Level::Reported };
+        Self { source: Source::Issuer(issuer), level, weight: trust.unwrap_or(0), ..self }
     }
 }
 

@@ -115,7 +115,7 @@ fn answer(person: &mut Person, open: &Open, request: &Request, basis: Basis) -> 
             let decisions = std::mem::take(&mut consent.decisions);
             let mut grants = decide::grants(person, &request.wants, decisions, request.evidence)?;
             for grant in &mut grants {
-                grant.expires_at = consent.expires_at;
+                grant.expire_by(consent.expires_at);
                 grant.follows &= consent.remember;
             }
             withhold_required(&request.wants, &mut grants);

@@ -156,15 +156,24 @@ impl Open {
     /// Switching it on does not release a value that has changed since the person last saw it.
     pub fn set_keep_updated(&mut self, person: &mut Person, keep_updated: bool) {
         self.connection.keep_updated = keep_updated;
-        for grant in &mut self.connection.grants {
-            grant.follows = keep_updated && (grant.follows || grant.standing_claim(person).is_some());
+        let Connection { grants, deliveries, .. } = &mut self.connection;
+        if !keep_updated {
+            let missed = notice::cancel(person.hub, deliveries, |event| matches!(event, Event::Changed(_)));
+            for grant in grants {
+                grant.follows = false;
+                grant.lapsed |= missed.contains(&Event::Changed(grant.key.clone()));
+            }
+            return;
+        }
+        let mut missed = Vec::new();
+        for grant in grants.iter_mut().filter(|grant| !grant.follows) {
+            grant.follows = grant.standing_claim(person).is_some();
             if grant.follows {
                 follow::watch(person, grant);
+                missed.extend(std::mem::take(&mut grant.lapsed).then(|| Event::Changed(grant.key.clone())));
             }
         }
-        if !keep_updated {
-            notice::cancel(person.hub, &mut self.connection.deliveries, |event| matches!(event, Event::Changed(_)));
-        }
+        missed.into_iter().for_each(|event| self.notify(person, event));
     }
 
     /// The changes that the old backend has not had go to the new one.

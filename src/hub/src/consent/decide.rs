@@ -41,6 +41,7 @@ pub fn grants(person: &mut Person, wants: &[Want], decisions: Vec<Decision>, evi
             Choice::Typed(value) => Some(typed(person, &key, &value)?),
         };
         let mut grant = Grant::new(want, claim.as_ref(), person.now());
+        grant.had_nothing = claim.is_none() && prompt::has_nothing_for(person, want);
         if let Some(claim) = &claim {
             let agreement = Agreement::with(claim, person.claims_meeting(&key));
             if !want.is_met_by(agreement.assurance(&person.hub.registry, person.now())) {

@@ -6,7 +6,7 @@
 
 use super::{
     connection::{Connection, Open},
-    grant::{Grant, Pin, State},
+    grant::{Grant, State},
     request::parsed,
 };
 use crate::{
@@ -64,14 +64,16 @@ pub fn watch(person: &mut Person, grant: &Grant) {
 }
 
 /// Points the following grants that name claim `old` at claim `new`, where that can meet their key.
-/// `in_scope` picks them by their persona. A review must follow. True if none was left behind.
-pub fn redirect(person: &mut Person, in_scope: impl Fn(Option<u32>) -> bool, old: u32, new: u32) -> bool {
+/// `in_scope` picks them by their persona and their name. A review must follow. True if none was left behind.
+pub fn redirect(person: &mut Person, in_scope: impl Fn(Option<u32>, &str) -> bool, old: u32, new: u32) -> bool {
     let mut all_moved = true;
-    let mut move_pins = |person: &Person, grants: &mut [Grant]| {
+    let mut move_pins = |person: &Person, persona: Option<u32>, grants: &mut [Grant]| {
         let mut moved = false;
         for grant in grants.iter_mut().filter(|grant| grant.follows) {
-            let Some(pin) = grant.pin.as_mut().filter(|pin| pin.claim == old) else { continue };
             let key = parsed(&grant.key);
+            let Some(pin) = grant.pin.as_mut().filter(|pin| pin.claim == old && in_scope(persona, &key.name)) else {
+                continue;
+            };
             if person.claim(new, &key.name).is_some_and(|claim| claim.meets(&key)) {
                 (pin.claim, moved) = (new, true);
             } else {
@@ -81,12 +83,12 @@ pub fn redirect(person: &mut Person, in_scope: impl Fn(Option<u32>) -> bool, old
         moved
     };
     for (id, mut connection) in person.read_all::<Connection>() {
-        if in_scope(connection.persona) && move_pins(person, &mut connection.grants) {
+        if move_pins(person, connection.persona, &mut connection.grants) {
             person.write(id, &connection);
         }
     }
     for (id, mut relation) in person.read_all::<Relation>() {
-        if in_scope(None) && move_pins(person, &mut relation.grants) {
+        if move_pins(person, None, &mut relation.grants) {
             person.write(id, &relation);
         }
     }
@@ -104,10 +106,10 @@ fn catch_up(person: &mut Person, grants: &mut [Grant], backend: Option<Principal
         let own_word = claim.as_ref().is_some_and(|claim| Some(&claim.source) == backend.map(Source::Issuer).as_ref());
         match claim {
             Some(claim) if claim.meets(&key) => {
-                if grant.lapsed || !pin.has_value(&claim.value) {
+                if grant.lapsed || !pin.has_value(&claim.value) || pin.level != claim.level {
                     entry.add(Action::Updated, &grant.key);
                     news.extend((grant.lapsed || !own_word).then(|| grant.key.clone()));
-                    (grant.pin, grant.lapsed) = (Some(Pin::of(&claim)), false);
+                    grant.move_pin(&claim, person.now());
                 }
                 watch(person, grant);
             }

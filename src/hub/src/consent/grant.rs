@@ -4,9 +4,10 @@ use super::request::{Want, parsed};
 use crate::{
     anchor::Person,
     claim::{Claim, quality::Agreement},
+    limits::{self, MINUTE},
 };
 use attribute_hub_types::{
-    Value,
+    Level, Value,
     api::{self, GrantStatus},
     signed::sha256,
 };
@@ -25,12 +26,14 @@ pub struct Grant {
     pub expires_at: Option<u64>,
     /// The pin moves when its claim changes: the person asked to keep the other side up to date.
     pub follows: bool,
-    /// The other side has been told that there is no value now.
+    /// The other side has been told that there is no value now, or has missed the latest one.
     pub lapsed: bool,
     pub purpose: Option<String>,
     pub privacy_url: Option<String>,
     /// The issuers whose assertions may be shown. `None` until the person has been asked.
     pub evidence: Option<Vec<Principal>>,
+    /// Refused while the person had nothing to share. They are asked again once they have.
+    pub had_nothing: bool,
 }
 
 /// Only `Allowed` releases. After the last three the person is asked again.
@@ -50,11 +53,13 @@ pub enum State {
 pub struct Pin {
     pub claim: u32,
     digest: ByteArray<16>,
+    /// The claim's level then. Only a follower is told when it changes.
+    pub level: Level,
 }
 
 impl Pin {
     pub fn of(claim: &Claim) -> Self {
-        Self { claim: claim.id, digest: digest(&claim.value) }
+        Self { claim: claim.id, digest: digest(&claim.value), level: claim.level }
     }
 
     pub fn has_value(self, value: &Value) -> bool {
@@ -75,13 +80,25 @@ impl Grant {
             pin: claim.map(Pin::of),
             implicit: false,
             decided_at: now,
-            expires_at: None,
+            expires_at: claim.and_then(|claim| longest_expiry(claim, now)),
             follows: claim.is_some(),
             lapsed: false,
             purpose: want.purpose.clone(),
             privacy_url: None,
             evidence: None,
+            had_nothing: false,
         }
+    }
+
+    /// Brings the expiry forward to `time`, if that is earlier.
+    pub fn expire_by(&mut self, time: Option<u64>) {
+        self.expires_at = self.expires_at.into_iter().chain(time).min();
+    }
+
+    /// Takes the claim's present value.
+    pub fn move_pin(&mut self, claim: &Claim, now: u64) {
+        (self.pin, self.lapsed) = (Some(Pin::of(claim)), false);
+        self.expire_by(longest_expiry(claim, now));
     }
 
     pub fn is_in_force(&self, state: State, now: u64) -> bool {
@@ -144,9 +161,14 @@ pub fn replace(grants: &mut Vec<Grant>, mut new: Grant) -> crate::Result<Option<
         new.pin = new.pin.or(old.pin);
         return Ok(Some(std::mem::replace(old, new)));
     }
-    crate::limits::GRANTS.check(grants.len() + 1)?;
+    limits::GRANTS.check(grants.len() + 1)?;
     grants.push(new);
     Ok(None)
+}
+
+/// A lasting grant of a derived "not over 18" would end on the birthday, and so give the birthdate away.
+fn longest_expiry(claim: &Claim, now: u64) -> Option<u64> {
+    (claim.derived && claim.value.as_yes_no() == Some(false)).then_some(now + 5 * MINUTE)
 }
 
 fn digest(value: &Value) -> ByteArray<16> {

@@ -37,12 +37,13 @@ pub fn update(
     }
     apply_settings(person, &mut open, &consent)?;
     let mut entry = Entry::at_app(&open.connection.origin);
-    for new in decide::grants(person, &wants_of(&open.connection.grants), decisions, false)? {
+    for mut new in decide::grants(person, &wants_of(&open.connection.grants), decisions, false)? {
         // Picking another value does not prolong a grant that still runs.
         let old = grant::find(&open.connection.grants, &new.key);
         let running = old.filter(|old| old.is_in_force(new.state, person.now())).and_then(|old| old.expires_at);
         let privacy_url = old.and_then(|old| old.privacy_url.clone());
-        open.set_grant(person, Grant { expires_at: consent.expires_at.or(running), privacy_url, ..new }, &mut entry)?;
+        new.expire_by(consent.expires_at.or(running));
+        open.set_grant(person, Grant { privacy_url, ..new }, &mut entry)?;
     }
     open.save(person)?;
     history::record(person, entry);

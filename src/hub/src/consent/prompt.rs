@@ -23,7 +23,7 @@ pub fn is_answered(person: &Person, grants: &[Grant], want: &Want, evidence: boo
     let Some(grant) = grant::find(grants, &want.key) else { return false };
     if grant.is_in_force(State::Refused, person.now()) {
         // Staying silent on a required key would shut the person out of the app with no way to see why.
-        return !want.required;
+        return !want.required && (!grant.had_nothing || has_nothing_for(person, want));
     }
     let Some(claim) = grant.standing_claim(person) else { return false };
     let evidence_unasked = evidence && grant.evidence.is_none();
@@ -33,6 +33,14 @@ pub fn is_answered(person: &Person, grants: &[Grant], want: &Want, evidence: boo
     let agreement = Agreement::with(&claim, person.claims_meeting(&parsed(&want.key)));
     want.is_met_by(agreement.assurance(&person.hub.registry, person.now()))
         && !(evidence_unasked && with_evidence(&agreement).next().is_some())
+}
+
+/// Whether the person could neither pick nor type a value that the app would take.
+pub fn has_nothing_for(person: &Person, want: &Want) -> bool {
+    let (registry, key) = (&person.hub.registry, parsed(&want.key));
+    let would_do = |agreement: &Agreement| want.is_met_by(agreement.assurance(registry, person.now()));
+    typing_for(registry, want) == Typing::Impossible
+        && !Agreement::all(person.claims_meeting(&key)).iter().any(would_do)
 }
 
 pub fn prompt(person: &Person, open: &Open, request: &Request) -> Prompt {
@@ -63,12 +71,9 @@ pub fn questions(person: &Person, grants: &[Grant], wants: &[Want], evidence: bo
             purpose: want.purpose.clone(),
             required: want.required,
             candidates: agreements.iter().map(|agreement| candidate(person, agreement, want, evidence)).collect(),
-            typing: match typing(registry, &key) {
-                Typing::SelfAsserted if !want.is_met_by(SELF_ASSERTED) => Typing::Impossible,
-                typing => typing,
-            },
+            typing: typing_for(registry, want),
             last_claim_id: grant.and_then(|grant| grant.pin).map(|pin| pin.claim),
-            declined: grant.is_some_and(|grant| !grant.has_shared()),
+            declined: grant.is_some_and(|grant| !grant.has_shared() && !grant.had_nothing),
             answered: is_answered(person, grants, want, evidence),
             name: key.name,
         }
@@ -92,7 +97,14 @@ pub fn with_evidence(agreement: &Agreement) -> impl Iterator<Item = (Principal, 
     })
 }
 
-const SELF_ASSERTED: Assurance = Assurance { level: Level::SelfAsserted, quality: 0 };
+fn typing_for(registry: &Registry, want: &Want) -> Typing {
+    match typing(registry, &parsed(&want.key)) {
+        Typing::SelfAsserted if !want.is_met_by(Assurance { level: Level::SelfAsserted, quality: 0 }) => {
+            Typing::Impossible
+        }
+        typing => typing,
+    }
+}
 
 fn candidate(person: &Person, agreement: &Agreement, want: &Want, evidence: bool) -> Candidate {
     let registry = &person.hub.registry;

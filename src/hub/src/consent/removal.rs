@@ -40,6 +40,12 @@ pub fn remove(person: &mut Person, origin: &str) -> Result<()> {
         && let Some((_, oldest)) = removed.iter().min_by_key(|(_, removed)| removed.removed_at)
     {
         forget(person, &oldest.origin)?;
+        // Their issuer could no longer withdraw them.
+        for claim in person.stored_claims() {
+            if claim.offered().is_some_and(|offered| offered.app == oldest.origin) {
+                person.delete_claim(&claim);
+            }
+        }
         person.anchor.forgot_removals = true;
     }
     Ok(())

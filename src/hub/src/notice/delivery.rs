@@ -10,7 +10,7 @@ use crate::{
         removal::Removed,
         request::Want,
     },
-    limits::{self, HOUR, SECOND},
+    limits::{self, DAY, HOUR, SECOND},
     storage::Job,
 };
 use attribute_hub_types::{
@@ -33,6 +33,11 @@ pub struct Batch {
 /// stuck if its answer is lost to a trap or an upgrade.
 pub fn start(hub: &mut Hub, feed: u64) -> Option<Batch> {
     let (now, mut queued) = (hub.now, waiting(hub, feed, BATCH));
+    if queued.is_empty() {
+        hub.store.outbox.remove((feed, 0));
+        hub.store.schedule.cancel(Job::Feed(feed));
+        return None;
+    }
     let overdue: Vec<(u64, Queued)> = queued.extract_if(.., |(_, notice)| notice.at + GIVE_UP_AFTER <= now).collect();
     let sendable = overdue.is_empty() && queued.first().is_some_and(|(_, first)| first.is_for_a_canister());
     if !sendable {
@@ -60,8 +65,8 @@ pub fn confirmed(hub: &mut Hub, feed: u64, last_sequence: u64) {
     // Anyone can name a feed of their own, and must not leave a record by it.
     if !done.is_empty() {
         update_feed(hub, feed, |state| state.attempts = 0);
+        close(hub, feed, done, DeliveryStatus::Confirmed);
     }
-    close(hub, feed, done, DeliveryStatus::Confirmed);
 }
 
 pub fn poll(hub: &mut Hub, backend: Principal, origin: &str) -> Result<Notices> {
@@ -120,8 +125,6 @@ fn close(hub: &mut Hub, feed: u64, done: Vec<(u64, Queued)>, status: DeliverySta
             person.write(app, &removed);
         }
     }
-    match waiting(hub, feed, 1).first() {
-        Some((_, next)) => hub.store.schedule.set(Job::Feed(feed), next.first_due()),
-        None => hub.store.schedule.cancel(Job::Feed(feed)),
-    }
+    let next = waiting(hub, feed, 1).first().map_or(hub.now + DAY, |(_, next)| next.first_due());
+    hub.store.schedule.set(Job::Feed(feed), next);
 }

@@ -7,7 +7,7 @@ pub mod delivery;
 
 use crate::{
     Hub,
-    limits::DAY,
+    limits::{DAY, SECOND},
     secret::short_id,
     storage::{self, Job},
 };
@@ -48,7 +48,7 @@ struct Queued {
     event: Event,
 }
 
-/// It stays when the feed is empty, because a sequence number must never come twice.
+/// It goes a day after the feed has emptied. Sequence numbers start from the clock, so none comes twice.
 #[derive(Serialize, Deserialize, Default)]
 struct Feed {
     last_sequence: u64,
@@ -66,19 +66,22 @@ pub fn queue(
     event: Event,
     deliveries: &mut Vec<Delivery>,
 ) {
+    let (feed, earliest) = (feed_id(hub, backend, origin), hub.now / SECOND * 1_000_000);
+    // An earlier backend is still owed its request to erase.
+    deliveries.retain(|old| !(old.event == Event::Erase && event == Event::Erase && old.feed != feed));
     cancel(hub, deliveries, |old| old.key() == event.key());
     deliveries.retain(|old| old.event.key() != event.key());
-    let feed = feed_id(hub, backend, origin);
+    let is_first = waiting(hub, feed, 1).is_empty();
     let sequence = update_feed(hub, feed, |state| {
-        state.last_sequence += 1;
+        state.last_sequence = earliest.max(state.last_sequence + 1);
         state.last_sequence
     });
     let queued = Queued { backend, origin: origin.clone(), user, at: hub.now, event: event.clone() };
     hub.store.outbox.insert((feed, sequence), storage::encode(&queued));
     hub.store.update_totals(|totals| totals.notices += 1);
     deliveries.push(Delivery { event, feed, sequence, queued_at: hub.now, status: DeliveryStatus::Pending });
-    // A feed that has a job is being sent or is backing off, and keeps its time.
-    if hub.store.schedule.due_at(Job::Feed(feed)).is_none() {
+    // A feed that holds other notices is being sent or is backing off, and keeps its time.
+    if is_first {
         hub.store.schedule.set(Job::Feed(feed), queued.first_due());
     }
 }

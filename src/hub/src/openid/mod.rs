@@ -5,8 +5,9 @@ pub mod key_set;
 pub mod profile;
 pub mod provider;
 pub mod refresh;
-pub mod signature;
 pub mod token;
 
 mod members;
 mod presets;
+
+pub use token_signature as signature;

@@ -177,9 +177,7 @@ pub fn install(hub: &mut Hub, mut provider: Provider) -> Result<api::Provider> {
             provider.response_mode = provider.response_mode.or(old.response_mode);
             (provider.id_token_alone, provider.selects_account) = (old.id_token_alone, old.selects_account);
         }
-        if provider.jwks_uri == old.jwks_uri {
-            provider.keys.inherit(old.keys);
-        }
+        provider.keys.inherit(old.keys, provider.jwks_uri == old.jwks_uri);
     }
     hub.store.registry.write(0, provider.id(), &provider);
     hub.store.schedule.set(Job::Keys(provider.id()), provider.keys.next_fetch(hub.now));

@@ -65,10 +65,15 @@ impl KeyRing {
     }
 
     /// Takes over from the ring of the provider's earlier settings.
-    pub fn inherit(&mut self, older: Self) {
+    pub fn inherit(&mut self, older: Self, same_source: bool) {
+        // An install argument that is repeated holds seed keys which the provider may have retired since.
+        if same_source && self.fetched_at.is_none() && older.fetched_at.is_some() {
+            *self = older;
+            return;
+        }
         self.dropped = older.dropped;
         let retired_before = self.fetched_at.map_or(0, |time| time.saturating_sub(GRACE));
-        self.keep(older.keys.into_iter().filter(|key| key.last_seen > retired_before));
+        self.keep(older.keys.into_iter().filter(|key| same_source && key.last_seen > retired_before));
     }
 
     pub fn drop_key(&mut self, id: &str) -> Result<()> {

@@ -44,7 +44,7 @@ struct Header {
 /// What the anchor has already is left as it is, so importing twice adds nothing.
 pub fn import(person: &mut Person, bytes: &[u8]) -> Result<Imported> {
     let file = parse(bytes)?;
-    let mut imported = Imported { claims: 0, personas: 0 };
+    let mut imported = Imported { claims: 0, personas: 0, skipped: 0 };
     let mut new_ids: BTreeMap<u32, u32> = BTreeMap::new();
     let own: Vec<(usize, FileClaim)> = file
         .claims
@@ -55,6 +55,11 @@ pub fn import(person: &mut Person, bytes: &[u8]) -> Result<Imported> {
     limits::OWN_CLAIMS.check(own.len())?;
     limits::PERSONAS.check(file.personas.len())?;
     for (at, claim) in own {
+        // The file may be from another hub, or from before an admin changed a definition.
+        if !person.hub.registry.is_self_assertable(&claim.name) {
+            imported.skipped += 1;
+            continue;
+        }
         let value = to_value(claim.value).ok_or_else(|| invalid(format!("claim {} has no readable value", at + 1)))?;
 
         let (stored, is_new) = person.assert(&claim.name, &value).map_err(|cause| in_place("claim", at, cause))?;

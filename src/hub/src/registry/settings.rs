@@ -35,6 +35,9 @@ pub fn update(hub: &mut Hub, change: SettingsChange) -> Result<Settings> {
         settings.domains = domains.iter().map(|domain| check_domain(domain)).collect::<Result<_>>()?;
     }
     hub.store.registry.write(0, 0, &settings);
+    if settings.mailer != hub.registry.settings.mailer {
+        hub.signatures.withdraw_attributes();
+    }
     hub.registry.settings = settings.clone();
     Ok(settings)
 }

@@ -31,6 +31,8 @@ pub struct Session {
     max_idle: u64,
     pub last_used_at: u64,
     delegations: Bucket,
+    /// The record stays while the session's key can still call, so that it is known as an app's.
+    ended: bool,
 }
 
 pub(super) fn start(
@@ -40,12 +42,12 @@ pub(super) fn start(
     request: &SessionRequest,
 ) -> SignedSession {
     let now = person.now();
-    end(person, |session| !session.is_live(now));
-    let live: Vec<(u64, Session)> = person.read_all();
-    if live.len() >= limits::SESSIONS
-        && let Some((_, idlest)) = live.iter().min_by_key(|(_, session)| session.last_used_at)
+    forget(person, |session| session.expires_at <= now);
+    let kept: Vec<(u64, Session)> = person.read_all();
+    if kept.len() >= limits::SESSIONS
+        && let Some((_, idlest)) = kept.iter().min_by_key(|(_, session)| (session.is_live(now), session.last_used_at))
     {
-        end(person, |session| session.principal == idlest.principal);
+        forget(person, |session| session.principal == idlest.principal);
     }
     let id = person.next_id();
     let seed = draft.salt.derive("session", &[&person.number.to_be_bytes(), &id.to_be_bytes()]);
@@ -58,6 +60,7 @@ pub(super) fn start(
         max_idle: within_bounds(request.max_time_to_idle.unwrap_or(USUAL_IDLE)),
         last_used_at: now,
         delegations: Bucket::default(),
+        ended: false,
     };
     person.write(id, &session);
     person.index::<Session>(Lookup::principal(session.principal), id);
@@ -106,6 +109,13 @@ pub fn revoke(hub: &mut Hub, caller: Principal) {
 
 pub fn end(person: &mut Person, ends: impl Fn(&Session) -> bool) {
     for (id, session) in person.read_all().into_iter().filter(|(_, session)| ends(session)) {
+        person.hub.signatures.withdraw(person.number, Scope::Caller(session.principal));
+        person.write(id, &Session { ended: true, ..session });
+    }
+}
+
+pub fn forget(person: &mut Person, forgets: impl Fn(&Session) -> bool) {
+    for (id, session) in person.read_all().into_iter().filter(|(_, session)| forgets(session)) {
         person.erase::<Session>(id);
         person.unindex(Lookup::principal(session.principal));
         person.hub.signatures.withdraw(person.number, Scope::Caller(session.principal));
@@ -122,7 +132,7 @@ pub fn count(person: &Person, origin: &Origin) -> u32 {
 
 impl Session {
     fn is_live(&self, now: u64) -> bool {
-        now < self.expires_at && now < self.last_used_at + self.max_idle
+        !self.ended && now < self.expires_at && now < self.last_used_at + self.max_idle
     }
 }
 

@@ -17,6 +17,8 @@
 //! field at the end, as an `Option` or with `#[serde(default)]`, add a case at the end, and never
 //! reorder or remove either. Any change that older code cannot read must raise [`FORMAT`].
 
+pub mod value;
+
 mod keys;
 mod schedule;
 mod staged;
@@ -62,6 +64,7 @@ pub struct Totals {
     pub new_by_key: Bucket,
     pub new_by_account: Bucket,
     pub mails: Bucket,
+    pub mails_of_newcomers: Bucket,
 }
 
 /// The memory was written by a later version.

@@ -125,6 +125,7 @@ pub struct ImportData {
 pub struct Imported {
     pub claims: u32,
     pub personas: u32,
+    pub skipped: u32,
 }
 
 #[derive(CandidType, Serialize, Deserialize, Clone, Copy, Debug, PartialEq, Eq)]

@@ -1,6 +1,7 @@
 //! The signature layer of a token: RS256, PS256 and ES256 over a SHA-256 digest.
+//!
+//! It is a crate of its own so that it is compiled for speed, and the rest of the hub for size.
 
-use attribute_hub_types::signed::Hash;
 use crypto_bigint::{
     BoxedUint, Odd, U2048,
     modular::{FixedMontyForm, FixedMontyParams},
@@ -9,6 +10,8 @@ use p256::ecdsa::signature::hazmat::PrehashVerifier;
 use serde::{Deserialize, Serialize};
 use serde_bytes::ByteBuf;
 use sha2::Sha256;
+
+type Hash = [u8; 32];
 
 #[derive(Serialize, Deserialize, Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Algorithm {

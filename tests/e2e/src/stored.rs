@@ -1,0 +1,26 @@
+//! The hub's stable memory, seen from outside the canister.
+
+use crate::World;
+use attribute_hub::Hub;
+use std::{cell::RefCell, rc::Rc};
+
+pub fn stable_image(world: &World) -> Vec<u8> {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    world.replica.dump_stable_memory(world.hub, file.path());
+    std::fs::read(file.path()).unwrap()
+}
+
+/// A copy of the canister's state, opened by the hub's own storage code.
+pub fn native_hub(world: &World) -> Hub {
+    Hub::open(Rc::new(RefCell::new(stable_image(world))), world.hub, world.now()).unwrap()
+}
+
+/// Upgrades the hub over this stable memory.
+pub fn load_image(world: &World, image: &[u8]) -> Result<(), stand_in_client::CallError> {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    std::fs::write(file.path(), image).unwrap();
+    world.replica.stop_canister(world.hub)?;
+    world.replica.load_stable_memory(world.hub, file.path());
+    world.replica.upgrade(world.hub, &crate::module("hub"), &[])?;
+    world.replica.start_canister(world.hub)
+}

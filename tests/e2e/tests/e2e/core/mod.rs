@@ -1,0 +1,11 @@
+mod accounts;
+pub mod backend;
+mod consent;
+mod interface;
+mod key_sets;
+mod providers;
+mod rules;
+mod signatures;
+pub mod signing;
+mod tokens;
+mod upgrade;

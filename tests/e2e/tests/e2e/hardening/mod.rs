@@ -1,0 +1,14 @@
+mod access;
+mod faults;
+mod limits;
+mod metrics;
+mod model;
+mod parsers;
+mod promises;
+mod rates;
+mod soak;
+
+/// The size of a long test: quick by default, and as large as the variable says.
+fn size(variable: &str, usual: u64) -> u64 {
+    std::env::var(variable).map_or(usual, |text| text.parse().unwrap_or_else(|_| panic!("{variable} must be a number")))
+}

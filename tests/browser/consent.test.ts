@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { randomBytes } from "node:crypto";
 import { after, test } from "node:test";
-import { IDL } from "@icp-sdk/core/candid";
+import { lebEncode } from "@icp-sdk/core/candid";
 import { connect, inspect, ok, World } from "../world/index.ts";
 import { addClaim, meet, reachConsent, trustIssuer } from "./test-app.ts";
 import { answer, approve, button, mainButton, question, signInWithGoogle } from "./window.ts";
@@ -18,6 +18,21 @@ const ticked = (hubWindow) =>
     .getByRole("checkbox", { checked: true })
     .evaluateAll((boxes) => boxes.map((box) => box.labels[0].textContent.trim()));
 
+/** Written by hand, because the hub takes one Candid type table and `IDL.encode` orders its own otherwise. */
+function encodeAssertion(name, value) {
+  const header =
+    "4449444c056b06cf89df017cfc84eb0101c189ee017dfdd2c9df0203cdf1cbbe0371f9baf3c50b046d026c02007101006d7b6d000100";
+  const [MAP, NAT, BLOB, TEXT] = [1, 2, 3, 4];
+  const sized = (content) => [...lebEncode(Buffer.from(content).length), ...Buffer.from(content)];
+  const entries = [
+    [sized("id"), BLOB, sized(randomBytes(32))],
+    [sized("issued_at_ns"), NAT, [...lebEncode(BigInt(Date.now()) * 1_000_000n)]],
+    [sized("name"), TEXT, sized(name)],
+    [sized("value"), TEXT, sized(value)],
+  ];
+  return Uint8Array.of(...Buffer.from(header, "hex"), MAP, entries.length, ...entries.flat(2));
+}
+
 /** The shop offers a phone number with its own signature, and the person activates it. */
 async function confirmPhone(login, number) {
   const { identity } = await connect(login, {
@@ -25,26 +40,8 @@ async function confirmPhone(login, number) {
     backend: shop.getPrincipal(),
     offers: true,
   });
-  const Value = IDL.Rec();
-  const entries = IDL.Vec(IDL.Tuple(IDL.Text, Value));
-  Value.fill(
-    IDL.Variant({
-      Nat: IDL.Nat,
-      Int: IDL.Int,
-      Blob: IDL.Vec(IDL.Nat8),
-      Text: IDL.Text,
-      Array: IDL.Vec(Value),
-      Map: entries,
-    }),
-  );
   const value = { Text: number };
-  const fields = {
-    id: { Blob: randomBytes(32) },
-    issued_at_ns: { Nat: BigInt(Date.now()) * 1_000_000n },
-    name: { Text: "phone_number" },
-    value,
-  };
-  const assertion = IDL.encode([Value], [{ Map: Object.entries(fields) }]);
+  const assertion = encodeAssertion("phone_number", number);
   const domain = Buffer.from("attribute-hub-assertion");
   const signature = await shop.sign(Buffer.concat([Buffer.of(domain.length), domain, assertion]));
   const evidence = [{ assertion, public_key: shop.getPublicKey().toDer(), signature }];

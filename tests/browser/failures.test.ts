@@ -158,8 +158,7 @@ test("a hub that cannot be reached is named, and trying again loses nothing", as
   await approve(hubWindow);
   assert.deepEqual((await app.received()).values, { email });
 
-  await world.canisters.stop(world.hub.id);
-  t.after(() => world.canisters.start(world.hub.id));
+  await visitor.context.route(`${world.hub.url}/**`, (route) => route.abort());
   await app.start("hub", { connectTimeoutMs: 1000 });
   assert.equal((await app.failure()).code, "HubUnreachable");
 });

@@ -191,11 +191,12 @@ test("Apple's posted answer signs in after a click here, with its unsigned name 
 
 test("a provider that cuts the link between windows still signs in, and the 1-click flow learns to give it its own window", async (t) => {
   const { visitor, app, account, email } = await meet(world, t);
-  await visitor.context.route(`${world.google.url}/pick/*`, async (route) => {
-    if (route.request().method() !== "GET") return route.continue();
-    const response = await route.fetch();
-    await route.fulfill({ response, headers: { ...response.headers(), "cross-origin-opener-policy": "same-origin" } });
-  });
+  const headers = { "content-type": "text/html", "cross-origin-opener-policy": "same-origin" };
+  const body = `<script>location.replace("${world.google.url}/auth" + location.search)</script>`;
+  const front = await world.servePage({ files: { "/auth": { headers, body } } });
+  ok(await world.hub.admin.set_provider({ ...world.google.config, authorization_endpoint: [`${front.origin}/auth`] }));
+  t.after(async () => ok(await world.hub.admin.set_provider(world.google.config)));
+
   const cut = await app.start("hub", oneClick);
   await pickAccount(cut, account);
   await cut.getByText("This window lost its link to the app.").waitFor();
@@ -204,6 +205,7 @@ test("a provider that cuts the link between windows still signs in, and the 1-cl
   const hubWindow = await app.start("hub", oneClick);
   const google = await visitor.popup(() => button(hubWindow, "Continue with Google").click());
   await hubWindow.getByText("If it has closed, you can open it again.").waitFor();
+  await button(google, "Cancel").waitFor();
   assert.equal(await google.evaluate("opener"), null);
   await closing(google, pickAccount(google, account));
   assert.equal((await app.received()).values[EMAIL], email);

@@ -113,8 +113,8 @@ export class AppPage {
 
   async verify(delegationChain, certifiedAttributes, options = {}) {
     const issuer = { canisterId: this.world.hub.id, rootKey: this.world.replica.rootKey };
-    const origin = certifiedAttributes.bundle && this.origin;
-    const verified = await verify(delegationChain, certifiedAttributes, issuer, { origin, ...options });
+    const origin = certifiedAttributes.bundle && { origin: this.origin };
+    const verified = await verify(delegationChain, certifiedAttributes, issuer, { ...origin, ...options });
     const values = Object.fromEntries([...verified.attributes].map(({ key, value }) => [key, value]));
     return { ...verified, principal: verified.principal.toText(), values };
   }

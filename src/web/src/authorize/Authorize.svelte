@@ -1,4 +1,5 @@
 <script lang="ts">
+import { standingCandidate } from "../consent/answer.ts";
 import SignIn from "../login/SignIn.svelte";
 import Armed from "../page/Armed.svelte";
 import { takeFocus } from "../page/focus.ts";
@@ -56,7 +57,7 @@ const cancel = (): void => flow.cancel();
         </Armed>
         <div class="foot"><button type="button" class="link" onclick={cancel}>Cancel and go back to the app</button></div>
       {:else if screen.kind === "continue"}
-        {@const shared = screen.prompt.questions.filter((question) => !question.declined).map(({ label }) => label)}
+        {@const shared = screen.prompt.questions.filter(standingCandidate).map(({ label }) => label)}
         <div class="stack tight">
           <Heading lead="Continue to" {origin} knownAt={screen.prompt.origin} />
           <p class="muted">

@@ -52,6 +52,7 @@ function demandOn({ key, name }: Asked): string | undefined {
 
 async function refresh(): Promise<void> {
   form.update(ok(await login.hub.get_prompt({ app })));
+  task.problem = undefined;
 }
 
 async function submit(): Promise<void> {
@@ -94,7 +95,7 @@ async function submit(): Promise<void> {
   {/if}
 
   {#if prompt.questions.length > 0}
-    <ul>
+    <ul oninput={() => (task.problem = undefined)}>
       {#each prompt.questions as question (question.key)}
         {@const answer = form.answerTo(question)}
         <li>

@@ -1,21 +1,19 @@
 <!-- @component A question whose earlier answer still stands. Nothing is sent for it unless it is reopened. -->
 <script lang="ts">
-import { pickedCandidate } from "../consent/answer.ts";
+import { standingCandidate } from "../consent/answer.ts";
 import type { Question } from "../hub/types.ts";
 import ValueText from "../value/ValueText.svelte";
 
 let { question, onchange }: { question: Question; onchange: () => void } = $props();
 
-const shared = $derived(
-  question.declined ? undefined : pickedCandidate(question, { claimId: question.last_claim_id[0] }),
-);
+const shared = $derived(standingCandidate(question));
 </script>
 
 <div class="decided" role="group" aria-label={question.label}>
   <div>
     <div class="row">
       <strong><bdi>{question.label}</bdi></strong>
-      <span class="badge">{question.declined ? "Not shared" : "Already shared"}</span>
+      <span class="badge">{shared ? "Already shared" : "Not shared"}</span>
       {#if question.required}<span class="badge warning">Required</span>{/if}
     </div>
     {#if shared}<ValueText value={shared.value} shape={question.shape[0]} />{/if}

@@ -1,4 +1,11 @@
-import { type Answer, initialAnswer, personaAnswer, pickedCandidate, toDecision } from "../consent/answer.ts";
+import {
+  type Answer,
+  initialAnswer,
+  personaAnswer,
+  pickedCandidate,
+  standingCandidate,
+  toDecision,
+} from "../consent/answer.ts";
 import { type Consent, opt, type Persona, type Prompt, type Question, toNanoseconds } from "../hub/types.ts";
 
 export type Memory = "always" | "once" | number;
@@ -100,7 +107,7 @@ export class ConsentForm {
   }
 
   #agreedTo(question: Question): boolean {
-    return this.answerTo(question)?.share ?? !question.declined;
+    return this.answerTo(question)?.share ?? standingCandidate(question) !== undefined;
   }
 }
 

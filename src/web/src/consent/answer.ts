@@ -25,7 +25,9 @@ export function initialAnswer(question: Question, persona?: Persona): Answer {
   const holding = (id: number | undefined): number | undefined =>
     id !== undefined && usable.some((candidate) => candidate.claim_ids.includes(id)) ? id : undefined;
   const chosen = holding(question.last_claim_id[0]) ?? holding(personaDefault(question, persona));
-  const obvious = usable.length === 1 && EVERYDAY_NAMES.includes(question.name) && question.last_claim_id.length === 0;
+  // Even a name tells where the person has been, if it is asked for from one issuer.
+  const everyday = EVERYDAY_NAMES.includes(question.name) && !question.key.startsWith("issuer:");
+  const obvious = everyday && usable.length === 1 && question.last_claim_id.length === 0;
   return {
     share: !question.declined && (chosen !== undefined || obvious),
     claimId: chosen ?? usable[0]?.claim_ids[0],
@@ -47,6 +49,11 @@ export function usableCandidates(question: Question): Candidate[] {
 
 export function pickedCandidate(question: Question, { claimId }: Pick<Answer, "claimId">): Candidate | undefined {
   return question.candidates.find((candidate) => claimId !== undefined && candidate.claim_ids.includes(claimId));
+}
+
+/** For a question that is `answered`: the value that goes to the app without being asked about again. */
+export function standingCandidate(question: Question): Candidate | undefined {
+  return question.declined ? undefined : pickedCandidate(question, { claimId: question.last_claim_id[0] });
 }
 
 /** The candidate that holds the typed email address. */

@@ -53,6 +53,9 @@ export function explain(error: unknown): string {
 
 function wording({ cause: [cause], message }: Refusal): string {
   if (!cause) return message;
+  if ("InvalidValue" in cause) {
+    return `Check the ${cause.InvalidValue.name.replaceAll("_", " ")}: ${cause.InvalidValue.reason}.`;
+  }
   if ("RateLimited" in cause) {
     const time = toDate(cause.RateLimited.retry_at).toLocaleString(undefined, {
       dateStyle: "medium",

@@ -37,7 +37,7 @@ function setPart(name: string, typed: string): void {
     <legend class="visually-hidden">{label}</legend>
     {#each fieldsOf(shape) as field (field.name)}
       <label class="field">
-        <span>{field.label} {#if !field.required}<span class="hint">(optional)</span>{/if}</span>
+        <span>{field.label} {#if !field.required && fieldsOf(shape).some(({ required }) => required)}<span class="hint">(optional)</span>{/if}</span>
         <input dir="auto" required={field.required} value={parts.get(field.name) ?? ""} oninput={(event) => setPart(field.name, event.currentTarget.value)} />
       </label>
     {/each}

@@ -10,7 +10,8 @@ import { test } from "node:test";
 import { IDL } from "@icp-sdk/core/candid";
 import { Ed25519KeyIdentity } from "@icp-sdk/core/identity";
 import { approve, button, signInWithGoogle } from "../browser/window.ts";
-import { Canisters, GOOGLE, Hub, launchChromium, Services, StandIn, Visitor } from "../world/index.ts";
+import { Canisters, GOOGLE, Hub, launchChromium, StandIn, Visitor } from "../world/index.ts";
+import { Services } from "../world/services.ts";
 
 const app = process.env.NEW_APP ?? assert.fail("NEW_APP is not set: run scripts/release --check");
 const read = (name) => readFileSync(join(app, name));

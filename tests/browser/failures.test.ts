@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import { after, test } from "node:test";
+import { setTimeout } from "node:timers/promises";
 import { cancelAtProvider, inspect, pickAccount, World } from "../world/index.ts";
 import { GOOGLE_SCOPE, meet, reachConsent } from "./test-app.ts";
 import { answer, approve, button, closing, mainButton, question, signInWithGoogle } from "./window.ts";
@@ -137,6 +138,27 @@ test("closing the window rejects each client's promise", async (t) => {
     await hubWindow.close();
     assert.match((await app.failure()).message, message);
   }
+});
+
+test("the stock client outlasts a lost heartbeat, and is told to wait while the window is behind the provider's", async (t) => {
+  const { visitor, app, account, email } = await meet(world, t);
+  // Registered before the page's own listener, so that it can keep messages from it.
+  await visitor.context.addInitScript(`window.lose = 0;
+    addEventListener("message", (event) => window.lose > 0 && window.lose-- && event.stopImmediatePropagation())`);
+  const hubWindow = await app.start("stock", { keys: ["email"] });
+  await button(hubWindow, "Continue with Google").waitFor();
+  await app.page.evaluate('addEventListener("message", ({ data }) => { window.latest = data.result })');
+  await hubWindow.evaluate("lose = 1");
+  await setTimeout(2500);
+  assert.equal(await app.isSettled(), false);
+
+  const { google } = await openGoogle(visitor, hubWindow);
+  await hubWindow.evaluate('Object.defineProperty(document, "hidden", { value: true, configurable: true }); undefined');
+  await app.page.waitForFunction(() => window.latest === "pending");
+  await hubWindow.evaluate("delete document.hidden");
+  await closing(google, pickAccount(google, account));
+  await approve(hubWindow);
+  assert.deepEqual((await app.received()).values, { email });
 });
 
 test("the window says so when the app is closed, or when no app opened it", async (t) => {

@@ -148,6 +148,10 @@ async function submit(): Promise<void> {
 </Armed>
 
 <style>
+a {
+  white-space: nowrap;
+}
+
 ul {
   padding: 0;
   border: 1px solid var(--line);

@@ -11,7 +11,7 @@ const asks = $derived(form.prompt.questions.length > 0);
   <label class="choice">
     <input type="checkbox" bind:checked={form.keepUpdated} />
     <span>
-      Keep this app up to date<br />
+      Keep this app up to date
       <span class="hint">It hears when you change what you share here.</span>
     </span>
   </label>
@@ -21,7 +21,7 @@ const asks = $derived(form.prompt.questions.length > 0);
   <label class="choice">
     <input type="checkbox" bind:checked={form.mayOffer} />
     <span>
-      Let this app send you details it has checked<br />
+      Let this app send you details it has checked
       <span class="hint">They wait in your inbox, and no other app sees them unless you say so.</span>
     </span>
   </label>
@@ -41,6 +41,10 @@ const asks = $derived(form.prompt.questions.length > 0);
 {/if}
 
 <style>
+.hint {
+  display: block;
+}
+
 .remember {
   display: grid;
   grid-template-columns: auto minmax(0, 1fr);

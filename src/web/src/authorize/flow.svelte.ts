@@ -8,6 +8,7 @@ import { causedBy, explain, HubError, ok, PlainError } from "../hub/errors.ts";
 import type { AppRequest, Outcome, Prompt } from "../hub/types.ts";
 import { type Arrival, forgetLogin, keepLogin, type Login, signOut, storedLogin } from "../login/login.ts";
 import { presentToken } from "../login/methods.ts";
+import { isBehindProvider } from "../login/openid.ts";
 import { ABORTED, forApp, INTERACTION_REQUIRED, INVALID_PARAMS, RpcError } from "../protocol/errors.ts";
 import { openerChannel } from "../protocol/opener.ts";
 import { redirectChannel } from "../protocol/redirect.ts";
@@ -65,7 +66,8 @@ export class Flow {
       this.#open();
       for (;;) await this.#serve();
     } catch (error) {
-      this.#end(forApp(error), "You cannot sign in from here", explain(error));
+      const forDeveloper = error instanceof RpcError && error.code !== INTERACTION_REQUIRED;
+      this.#end(forApp(error), "You cannot sign in from here", forDeveloper ? refusalText(error) : explain(error));
     }
   }
 
@@ -75,7 +77,9 @@ export class Flow {
   }
 
   async #connect(resume: boolean, trip: FinishedTrip | undefined): Promise<void> {
-    const channel = (await redirectChannel(resume)) ?? (window.opener && (await openerChannel(window.opener, resume)));
+    const channel =
+      (await redirectChannel(resume)) ??
+      (window.opener && (await openerChannel(window.opener, resume, isBehindProvider)));
     if (!channel && trip) {
       noteThatOpenerWasCut(trip);
       throw new PlainError("This window lost its link to the app. Reload the app, then sign in once more.");
@@ -259,7 +263,7 @@ export class Flow {
   }
 
   #showRefusal(error: RpcError): void {
-    this.refusal = `The app sent a request that cannot be used. Its developer needs to know this: ${error.message}`;
+    this.refusal = refusalText(error);
   }
 
   #end(answer: RpcError, title: string, text: string): void {
@@ -269,6 +273,10 @@ export class Flow {
     this.#queue.close(answer);
     this.#open();
   }
+}
+
+function refusalText(error: RpcError): string {
+  return `The app's request cannot be used. Go back to the app, and tell its makers this: ${error.message}`;
 }
 
 function needsAnswer(prompt: Prompt): boolean {

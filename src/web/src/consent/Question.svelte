@@ -169,6 +169,12 @@ onMount(() => {
   padding: 0.25rem 0;
 }
 
+@media (max-width: 30rem) {
+  .notice {
+    margin-inline-start: -2rem;
+  }
+}
+
 /* Stacked combining marks in a stranger's text must not paint over the lines around it. */
 p {
   overflow: hidden;

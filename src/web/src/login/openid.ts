@@ -22,6 +22,13 @@ export interface Attempt {
 const MAX_DESCRIPTION_LENGTH = 200;
 const CANCELLATIONS = ["access_denied", "user_cancelled_authorize"];
 
+let openWindows = 0;
+
+/** On a phone a provider's window is a tab in front of this one, which the browser may then freeze. */
+export function isBehindProvider(): boolean {
+  return openWindows > 0 && document.hidden;
+}
+
 /** The address that asks a provider for a token that only `caller` can use. */
 export async function startAttempt(provider: Provider, caller: Identity): Promise<Attempt> {
   const salt = randomBytes(32);
@@ -52,6 +59,7 @@ export async function askProvider(provider: Provider, caller: Identity): Promise
   const { url, state, salt } = await startAttempt(provider, caller);
   const channel = callbackChannel();
   let dialog: object | undefined;
+  openWindows++;
   try {
     const answer = await new Promise<ProviderAnswer>((resolve, reject) => {
       channel.onmessage = ({ data }: MessageEvent<CallbackMessage>) => {
@@ -64,6 +72,7 @@ export async function askProvider(provider: Provider, caller: Identity): Promise
     });
     return tokenIn(answer, salt, provider.name);
   } finally {
+    openWindows--;
     channel.close();
     if (dialog) await unmount(dialog);
   }

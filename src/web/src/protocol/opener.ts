@@ -16,14 +16,19 @@ interface State {
 }
 
 const GREETING_TIMEOUT_MS = 20_000;
+/** Longer than a background tab's timers take, and shorter than the 2 seconds after which a client gives up. */
+const LOST_CALL_MS = 1100;
 
 const saved = new Saved<State>("opener");
 
-/** With `resume`, carries on with the app that an earlier page of this window spoke to. */
-export async function openerChannel(opener: Window, resume: boolean): Promise<Channel> {
+/**
+ * With `resume`, carries on with the app that an earlier page of this window spoke to.
+ * While `mayFreeze` holds, the client is told to put up with silence.
+ */
+export async function openerChannel(opener: Window, resume: boolean, mayFreeze: () => boolean): Promise<Channel> {
   const earlier = saved.take();
   const state = resume && earlier ? earlier : await greeting(opener);
-  return new OpenerChannel(opener, state);
+  return new OpenerChannel(opener, state, mayFreeze);
 }
 
 /** Pins the origin of the opener's first message. */
@@ -50,12 +55,15 @@ class OpenerChannel implements Channel {
   readonly origin: string;
   readonly #opener: Window;
   readonly #state: State;
+  readonly #mayFreeze: () => boolean;
+  #reminder: ReturnType<typeof setTimeout> | undefined;
   #deliver: ((taken: Request | RpcError | undefined) => void) | undefined;
 
-  constructor(opener: Window, state: State) {
+  constructor(opener: Window, state: State, mayFreeze: () => boolean) {
     this.origin = state.origin;
     this.#opener = opener;
     this.#state = state;
+    this.#mayFreeze = mayFreeze;
     addEventListener("message", (event) => this.#receive(event));
     addEventListener("pagehide", () => this.save());
   }
@@ -69,7 +77,7 @@ class OpenerChannel implements Channel {
     this.#deliver = (taken) => (taken instanceof RpcError ? onrefused(taken) : taken && onrequest(taken));
     // Each of these makes the client speak again: it calls only in reply, and its last call may be lost.
     if (this.#state.legacy) this.#post(LEGACY_READY);
-    else this.#answerStatus("ready");
+    else this.#beat();
     for (const call of this.#state.unanswered) this.#take(call);
   }
 
@@ -85,7 +93,7 @@ class OpenerChannel implements Channel {
     if (source !== this.#opener || origin !== this.origin) return;
     if (isStatusCall(data)) {
       this.#state.statusId = data.id;
-      if (this.#deliver) this.#answerStatus("ready");
+      if (this.#deliver) this.#beat();
     } else if (isCall(data)) {
       this.#state.unanswered.push(data);
       if (this.#deliver) this.#take(data);
@@ -100,6 +108,14 @@ class OpenerChannel implements Channel {
       this.#post(reply);
     });
     this.#deliver?.(taken);
+  }
+
+  /** The stock client calls only in reply, so one lost message would end the exchange. A second answer revives it. */
+  #beat(): void {
+    const answer = (): void => this.#answerStatus(this.#mayFreeze() ? "pending" : "ready");
+    answer();
+    clearTimeout(this.#reminder);
+    this.#reminder = setTimeout(answer, LOST_CALL_MS);
   }
 
   #answerStatus(result: "pending" | "ready"): void {

@@ -1,6 +1,6 @@
 <script lang="ts">
 import { untrack } from "svelte";
-import { PlainError } from "../hub/errors.ts";
+import { causedBy, PlainError } from "../hub/errors.ts";
 import { caseOf, opt, type Provider, type ProviderConfig } from "../hub/types.ts";
 import Copyable from "../panel/frame/Copyable.svelte";
 import FormDialog from "../panel/frame/FormDialog.svelte";
@@ -38,7 +38,7 @@ function applyPreset(): void {
   Object.assign(form, presets.find(({ issuer }) => issuer === preset) ?? { name: "", issuer: "", implicit: false });
 }
 
-function save(): Promise<Provider> {
+async function save(): Promise<void> {
   const given = (text: string): [] | [string] => opt(text.trim() || undefined);
   const config: ProviderConfig = {
     issuer: form.issuer.trim(),
@@ -54,7 +54,12 @@ function save(): Promise<Provider> {
   };
   if (taken.some(({ issuer }) => issuer === config.issuer))
     throw new PlainError("That issuer is set up already. Edit it instead.");
-  return session.change((hub) => hub.set_provider(config));
+  try {
+    await session.change((hub) => hub.set_provider(config));
+  } catch (error) {
+    // People who sign in are spared the reason, and an admin needs it.
+    throw causedBy(error, "ProviderUnavailable") ? new PlainError(error.refusal.message) : error;
+  }
 }
 </script>
 

@@ -28,7 +28,7 @@ function change(): Partial<SettingsChange> {
       <span>Mailer ID <span class="hint">(it prints this when it starts)</span></span>
       <input required autocapitalize="none" spellcheck="false" bind:value={id} />
     </label>
-    <p class="hint">The hub takes this service's word that an address is verified.</p>
+    <p class="hint">The hub takes this service's word that an address is verified. If you change the ID, what the old one verified stops counting, unless you trust it as an issuer for email.</p>
   {:else if which === "rate"}
     <label class="field">
       <span>At most this many an hour <span class="hint">(0 closes sign-up)</span></span>

@@ -26,7 +26,7 @@ function check(): void {
     <Copyable label="Your admin ID" text={id} />
     <p>If there is no admin yet, a controller of the hub adds the first. The command replaces the whole list of admins.</p>
     <Copyable label="Command for a controller" text={`icp canister call ${hubId} update_settings '(record { admins = opt vec { principal "${id}" } })'`} />
-    <p class="hint">Add the option that names your network. With dfx, the command is the same.</p>
+    <p class="hint">Add the option that names your network, such as -e ic.</p>
     <div class="row">
       <button type="button" class="primary" aria-disabled={task.busy} onclick={check}>Check again</button>
       <a class="button" href="/">My account</a>

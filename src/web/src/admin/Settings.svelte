@@ -15,7 +15,7 @@ function askToRemoveMailer(): void {
   openDialog(Confirm, {
     title: "Remove the mailer?",
     effects: [
-      "People can then verify a new address only by linking its account. Addresses that it has verified stay verified.",
+      "People can then verify a new address only by linking its account. Those that it has verified stop counting as verified, unless you trust its ID as an issuer for email.",
     ],
     action: "Remove",
     run: () => session.change((hub) => changeSettings(hub, { mailer: [{ Remove: null }] })),

@@ -86,8 +86,8 @@ function outcome(accepted: boolean): { title: string; text: string } {
   <Problem text={task.problem} />
   <Armed>
     <div class="stack tight">
-      <button type="button" class="primary" aria-disabled={task.busy} onclick={() => answer(true)}>{asks ? "Share" : "Accept"}</button>
-      <button type="button" aria-disabled={task.busy} onclick={() => answer(false)}>Decline</button>
+      <button type="button" class="primary" aria-disabled={task.busy || undefined} onclick={() => answer(true)}>{asks ? "Share" : "Accept"}</button>
+      <button type="button" aria-disabled={task.busy || undefined} onclick={() => answer(false)}>Decline</button>
     </div>
   </Armed>
   <button type="button" class="link" onclick={() => session.signOut()}>Use another account</button>

@@ -41,6 +41,7 @@ function askToRemove({ origin, backend }: Connection): void {
       backend.length > 0
         ? "It gets nothing more from you, and is asked to erase what it has."
         : "It gets nothing more from you. It takes no messages from the hub, so ask it yourself to erase what it has.",
+      helpers.length > 0 && "Your helpers for this app lose their access.",
       "If you sign in there again, it will know you as the same user, so what you own there is not lost.",
     ],
     action: "Remove app",

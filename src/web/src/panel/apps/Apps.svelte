@@ -50,7 +50,7 @@ const removed = $derived(records.removed.filter(matches));
 {/if}
 
 {#if removed.length > 0}
-  <Section title="Removed apps" hint="An app that confirms says that it has erased your data. The hub cannot check that.">
+  <Section title="Removed apps" hint="“Confirmed” is the app's own word that it has erased your data. The hub cannot check it.">
     <ul class="items">
       {#each removed as { origin, removed_at, erasure: [erasure] }}
         <li>

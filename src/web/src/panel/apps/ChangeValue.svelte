@@ -49,7 +49,7 @@ async function save(): Promise<void> {
   <Loaded {loader}>
     {#snippet children(question)}
       {#if answer}
-        <Question {question} bind:answer expanded login={session} canMailCodes={session.me.can_mail_codes} onrefresh={() => session.refresh()} />
+        <Question {question} bind:answer reopened login={session} canMailCodes={session.me.can_mail_codes} onrefresh={() => session.refresh()} />
       {/if}
       <p class="hint">
         This changes nothing at other apps.

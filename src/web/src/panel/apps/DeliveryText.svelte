@@ -8,4 +8,4 @@ let { what, delivery }: { what: string; delivery: Delivery } = $props();
 const status = $derived(deliveryStatus(delivery));
 </script>
 
-<p class="hint"><span class={["badge", status.tone]}>{status.text}</span> {what} of {timeText(delivery.queued_at)}. {status.meaning}</p>
+<p class="hint"><span class={["badge", status.tone]}>{status.text}</span> {what} ({timeText(delivery.queued_at)}). {status.meaning}</p>

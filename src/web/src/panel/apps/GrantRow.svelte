@@ -10,7 +10,7 @@ import { session } from "../frame/session.svelte.ts";
 import { appName, listText, timeText } from "../frame/words.ts";
 import { records } from "../records.svelte.ts";
 import ChangeValue from "./ChangeValue.svelte";
-import { canRevoke, grantStatus } from "./connection.ts";
+import { canRevoke, grantStatus, isAllowed } from "./connection.ts";
 import DeliveryText from "./DeliveryText.svelte";
 
 let { connection, grant }: { connection: Connection; grant: Grant } = $props();
@@ -46,7 +46,10 @@ function askToRevoke(): void {
 
 <li>
   <div class="about">
-    <p class="hint"><bdi>{grant.label}</bdi> <span class={["badge", status.tone]}>{status.text}</span></p>
+    <p class="hint">
+      <bdi>{grant.label}</bdi>
+      {#if !isAllowed(grant)}<span class={["badge", status.tone]}>{status.text}</span>{/if}
+    </p>
     {#if given && grant.value[0]}
       <p>
         <span class="value"><ValueText value={grant.value[0]} shape={records.shapeOf(grant.key)} /></span>
@@ -68,7 +71,7 @@ function askToRevoke(): void {
       {/if}
       {#if privacyUrl}
         <dt>Privacy policy</dt>
-        <dd><a href={privacyUrl} target="_blank" rel="noopener noreferrer">{privacyUrl}</a></dd>
+        <dd><a href={privacyUrl} target="_blank" rel="noopener noreferrer">At {new URL(privacyUrl).host}<span class="visually-hidden"> (opens a new tab)</span></a></dd>
       {/if}
       {#if given && confirmers.length > 0}
         <dt>Also shown</dt>

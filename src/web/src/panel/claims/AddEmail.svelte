@@ -1,19 +1,19 @@
 <script lang="ts">
-import LinkAccount from "../../consent/LinkAccount.svelte";
 import MailedCode from "../../consent/MailedCode.svelte";
 import FormDialog from "../frame/FormDialog.svelte";
 import { session } from "../frame/session.svelte.ts";
 import { say } from "../frame/toast.svelte.ts";
+import LinkAccounts from "../methods/LinkAccounts.svelte";
 
 let { onclose }: { onclose: () => void } = $props();
 
 let email = $state("");
 let steps: HTMLElement | undefined = $state();
 
-async function finish(message: string): Promise<void> {
+async function verified(): Promise<void> {
   await session.refresh();
   onclose();
-  say(message);
+  say("Your email is verified.");
 }
 
 function sendOnEnter(event: KeyboardEvent): void {
@@ -31,10 +31,10 @@ function sendOnEnter(event: KeyboardEvent): void {
       <input type="email" autocomplete="email" bind:value={email} onkeydown={sendOnEnter} />
     </label>
     <div bind:this={steps}>
-      <MailedCode login={session} email={email.trim()} onverified={() => finish("Your email is verified.")} />
+      <MailedCode login={session} email={email.trim()} onverified={verified} />
     </div>
   {:else}
     <p class="muted">This hub does not send email. To add an address, link the account that it belongs to.</p>
-    <div class="stack tight"><LinkAccount login={session} onlinked={() => finish("The account is linked.")} /></div>
+    <LinkAccounts onlinked={onclose} />
   {/if}
 </FormDialog>

@@ -7,14 +7,15 @@ import { openDialog } from "../frame/dialogs.ts";
 import Heading from "../frame/Heading.svelte";
 import { linkTo } from "../frame/route.svelte.ts";
 import { appName, dayText, listText } from "../frame/words.ts";
-import { records } from "../records.svelte.ts";
+import { records, stateOf } from "../records.svelte.ts";
 import AddEmail from "./AddEmail.svelte";
 import { askToDelete, byImportance, isFromAccount, isTyped, sourceText, wasOffered } from "./claim.ts";
 import EditClaim from "./EditClaim.svelte";
 
-// A verified email shows as the level of its email.
+// A verified email shows as the level of its email, and an offer that is not active shows in the inbox.
 const claims = $derived(
-  records.active
+  records.claims
+    .filter((claim) => stateOf(claim.status) === "Active" || !wasOffered(claim))
     .filter(({ derived, name }) => !(derived && name === "verified_email"))
     .sort((a, b) => byImportance(a, b) || a.id - b.id),
 );
@@ -24,7 +25,7 @@ function described(claim: Claim): string {
 }
 </script>
 
-<Heading title="Your details" intro="What you can share. Each app gets only the part that is listed for it.">
+<Heading title="Your details" intro="Everything that you can share, and where it comes from.">
   <button type="button" onclick={() => openDialog(AddEmail, {})}>Add an email</button>
   <button type="button" class="primary" onclick={() => openDialog(EditClaim, {})}>Add a detail</button>
 </Heading>
@@ -35,12 +36,14 @@ function described(claim: Claim): string {
   <ul class="items">
     {#each claims as claim (`${claim.id} ${claim.key}`)}
       {@const apps = claim.derived ? [] : records.appsUsing(claim)}
+      {@const active = stateOf(claim.status) === "Active"}
       <li>
         <div class="about">
           <p class="hint"><bdi>{claim.label}</bdi></p>
           <p class="value"><ValueText value={claim.value} shape={records.shapeOf(claim.name)} /></p>
           <p class="hint">
             <LevelBadge level={claim.level} />
+            {#if !active}<span class="badge warning">Cannot be shared on this hub now</span>{/if}
             {#if claim.derived}
               Worked out from your date of birth, which it does not reveal.
             {:else if sourceText(claim)}
@@ -56,10 +59,10 @@ function described(claim: Claim): string {
         {:else if wasOffered(claim)}
           <a class="hint" href={linkTo("inbox")}>Manage in the inbox</a>
         {:else if isFromAccount(claim)}
-          <a class="hint" href={linkTo("sign-in")}>Comes with your account</a>
+          <a class="hint" href={linkTo("sign-in")}>Part of a linked account</a>
         {:else}
           <div class="row">
-            {#if isTyped(claim)}
+            {#if active && isTyped(claim)}
               <button type="button" class="small" aria-label="Edit {described(claim)}" onclick={() => openDialog(EditClaim, { claim })}>Edit</button>
             {/if}
             <button type="button" class="small" aria-label="Delete {described(claim)}" onclick={() => askToDelete(claim)}>Delete</button>

@@ -25,13 +25,14 @@ export function wasOffered({ offered_by }: Claim): boolean {
 export function sourceText(claim: Claim): string | undefined {
   if (claim.source.id === "self") return undefined;
   if (isFromAccount(claim)) return `From ${claim.source.label}`;
-  if (!wasOffered(claim)) return "Confirmed with a mailed code";
+  if (!wasOffered(claim))
+    return isUnvouched(claim) ? "Confirm it again with a new code" : "Confirmed with a mailed code";
   return `From ${claim.source.label === claim.offered_by[0] ? appName(claim.source.label) : claim.source.label}`;
 }
 
-/** An offered claim is verified exactly if the operator trusts its sender for this kind of detail. */
-export function isUnvouched(claim: Claim): boolean {
-  return wasOffered(claim) && !("Verified" in claim.level);
+/** An issuer's claim is verified exactly if the operator trusts that issuer for this kind of detail. */
+export function isUnvouched({ source, level }: Claim): boolean {
+  return source.id.startsWith("issuer:") && !("Verified" in level);
 }
 
 /** The everyday details first, the others by label. */

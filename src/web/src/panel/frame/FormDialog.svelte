@@ -1,15 +1,17 @@
 <!-- @component A dialog with one action. It stays open, with what was typed, if the action fails. -->
 <script lang="ts">
-import type { Snippet } from "svelte";
+import { onMount, type Snippet } from "svelte";
 import Dialog from "../../page/Dialog.svelte";
 import Problem from "../../page/Problem.svelte";
 import { Task } from "../../page/task.svelte.ts";
-import { say } from "./toast.svelte.ts";
+import { say, toast } from "./toast.svelte.ts";
 
 interface Props {
   title: string;
   /** The main button. Without one, the dialog can only be closed. */
   action?: string;
+  /** The button that closes it. */
+  dismiss?: string;
   danger?: boolean;
   run?: () => Promise<unknown>;
   /** What to say once `run` has worked. */
@@ -18,9 +20,23 @@ interface Props {
   children: Snippet;
 }
 
-let { title, action, danger = false, run, done, onclose, children }: Props = $props();
+let {
+  title,
+  action,
+  dismiss = action ? "Cancel" : "Close",
+  danger = false,
+  run,
+  done,
+  onclose,
+  children,
+}: Props = $props();
 
 const task = new Task();
+
+// News of the step before would read as the outcome of this one.
+onMount(() => {
+  toast.text = "";
+});
 
 function submit(event: SubmitEvent): void {
   event.preventDefault();
@@ -40,7 +56,7 @@ function submit(event: SubmitEvent): void {
     <Problem text={task.problem} />
     <div class="row buttons">
       {#if task.busy}<span class="spinner" role="status" aria-label="Working"></span>{/if}
-      <button type="button" onclick={onclose}>{action ? "Cancel" : "Close"}</button>
+      <button type="button" onclick={onclose}>{dismiss}</button>
       {#if action}<button type="submit" class={danger ? "danger" : "primary"} aria-disabled={task.busy}>{action}</button>{/if}
     </div>
   </form>

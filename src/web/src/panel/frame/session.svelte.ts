@@ -1,11 +1,14 @@
 import type { Hub } from "../../hub/actor.ts";
 import { Cancelled, causedBy, HubError, ok } from "../../hub/errors.ts";
-import type { Me, Error as Refusal } from "../../hub/types.ts";
+import { type Me, type Error as Refusal, toDate } from "../../hub/types.ts";
 import { signInAfresh } from "../../login/afresh.ts";
 import { forgetLogin, type Login, signOut, storedLogin } from "../../login/login.ts";
 import { closeDialogs, isDialogOpen } from "./dialogs.ts";
 
 const EXPIRED = "Your sign-in has expired. Sign in again to continue.";
+const FRESH = "Changing how you sign in needs a sign-in from the last few minutes.";
+/** Time enough to make a passkey, or to sign in at a provider. */
+const STEP_MS = 60_000;
 
 /** The page's login. It stands for whichever login is current, so a new sign-in loses nothing that was typed. */
 class Session implements Login {
@@ -87,6 +90,15 @@ class Session implements Login {
     this.login = await signInAfresh(this.login, reason);
   }
 
+  /** Asks for a new sign-in ahead of a step that needs one, so that no passkey or provider visit is wasted. */
+  async ensureFresh(): Promise<void> {
+    const { fresh_until } = await this.withLogin(
+      async (hub) => ok(await hub.get_me()),
+      () => true,
+    );
+    if (toDate(fresh_until).getTime() < Date.now() + STEP_MS) await this.signInAgain(FRESH);
+  }
+
   async signOut(): Promise<void> {
     const told = signOut(this.login);
     this.end("You are signed out.");
@@ -116,9 +128,10 @@ class Session implements Login {
     try {
       return await work(used.hub);
     } catch (error) {
-      if (causedBy(error, "FreshSignInNeeded")) await this.signInAgain();
+      // What one person started must never run again as the next.
+      if (!this.signedIn || used.anchor !== this.anchor) throw new Cancelled();
+      if (causedBy(error, "FreshSignInNeeded")) await this.signInAgain(FRESH);
       else if (!causedBy(error, "NotSignedIn")) throw error;
-      else if (!this.signedIn) throw new Cancelled();
       else if (used === this.login) {
         this.renewal ??= this.renew(mayAsk()).finally(() => {
           this.renewal = undefined;

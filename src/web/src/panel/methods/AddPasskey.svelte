@@ -8,9 +8,8 @@ let { onclose }: { onclose: () => void } = $props();
 let label = $state("");
 
 async function add(): Promise<void> {
-  // A passkey that is made for an expired login would stay on the device and open nothing.
-  await session.check();
-  if (session.signedIn) await session.perform(() => addPasskey(session, session.me.methods, label.trim() || undefined));
+  await session.ensureFresh();
+  await session.perform(() => addPasskey(session, session.me.methods, label.trim() || undefined));
 }
 </script>
 

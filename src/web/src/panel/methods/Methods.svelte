@@ -1,15 +1,14 @@
 <script lang="ts">
-import LinkAccount from "../../consent/LinkAccount.svelte";
 import type { Method } from "../../hub/types.ts";
 import Confirm from "../frame/Confirm.svelte";
 import { openDialog } from "../frame/dialogs.ts";
 import Heading from "../frame/Heading.svelte";
 import Section from "../frame/Section.svelte";
 import { session } from "../frame/session.svelte.ts";
-import { say } from "../frame/toast.svelte.ts";
 import { dayText } from "../frame/words.ts";
 import { stateOf } from "../records.svelte.ts";
 import AddPasskey from "./AddPasskey.svelte";
+import LinkAccounts from "./LinkAccounts.svelte";
 import NewPhrase from "./NewPhrase.svelte";
 
 const KINDS: Record<string, string> = { OpenId: "Linked account", Passkey: "Passkey", RecoveryPhrase: "12 words" };
@@ -19,11 +18,6 @@ const hasPhrase = $derived(methods.some(({ kind }) => stateOf(kind) === "Recover
 
 function nameOf({ label, kind: [kind] }: Method): string {
   return kind && "OpenId" in kind && kind.OpenId.email[0] ? `${label} (${kind.OpenId.email[0]})` : label;
-}
-
-async function linked(): Promise<void> {
-  await session.refresh();
-  say("The account is linked.");
 }
 
 function askToRemove(method: Method): void {
@@ -91,7 +85,7 @@ function askToSignOut(): void {
     <li>
       <div class="about">
         <h3>An account that you have elsewhere</h3>
-        <div class="stack tight"><LinkAccount login={session} onlinked={linked} /></div>
+        <LinkAccounts />
       </div>
     </li>
   </ul>

@@ -30,7 +30,7 @@ async function save(): Promise<void> {
 }
 </script>
 
-<FormDialog title="Your recovery phrase" action={checking ? "Save the phrase" : undefined} run={save} done="The recovery phrase is saved." {onclose}>
+<FormDialog title="Your recovery phrase" action={checking ? "Save the phrase" : undefined} dismiss="Cancel" run={save} done="The recovery phrase is saved." {onclose}>
   <Problem text={making.problem} />
   {#if checking}
     <p tabindex="-1" {@attach takeFocus}>Type three of the words, to check your copy.</p>
@@ -46,7 +46,10 @@ async function save(): Promise<void> {
     <ol class="notice" aria-label="The 12 words" translate="no">
       {#each phrase.words as word}<li>{word}</li>{/each}
     </ol>
-    {#if replaces}<p class="notice warning">Your old phrase stops working when you save this one.</p>{/if}
+    <p class="notice warning">
+      They work only once you have saved them in the next step.
+      {#if replaces}Your old phrase then stops working.{/if}
+    </p>
     <button type="button" class="primary" onclick={() => (checking = true)}>I have written them down</button>
   {/if}
 </FormDialog>

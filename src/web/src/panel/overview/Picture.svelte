@@ -49,50 +49,54 @@ function asReceiver({ origin, grants, keep_updated }: Connection): Receiver {
 }
 </script>
 
-<figure class="box" aria-label="What flows where">
-  <div class="tree">
-    <p class="node you">You</p>
-    <ul>
-      {#each branches as branch}
-        <li class="tree">
-          <div class="node side" class:plain={branch.icon === undefined}>
-            {#if branch.icon !== undefined}<Icon icon={branch.icon} />{/if}
-            <div>
-              <h2><bdi>{branch.name}</bdi></h2>
-              <p class="hint">{branch.size}</p>
+{#if branches.length === 0}
+  <p class="empty">Nothing flows anywhere yet. An app appears here when you sign in to it with Attribute Hub.</p>
+{:else}
+  <figure class="box" aria-label="What flows where">
+    <div class="tree">
+      <p class="node you">You</p>
+      <ul>
+        {#each branches as branch}
+          <li class="tree">
+            <div class="node side" class:plain={branch.icon === undefined}>
+              {#if branch.icon !== undefined}<Icon icon={branch.icon} />{/if}
+              <div>
+                <h2><bdi>{branch.name}</bdi></h2>
+                <p class="hint">{branch.size}</p>
+              </div>
             </div>
-          </div>
-          {#if branch.receivers.length > 0}
-            <ul>
-              {#each branch.receivers as { name, href, grants, follows }}
-                {@const shared = grants.filter(isAllowed)}
-                <li class="leaf">
-                  <div class="node receiver">
-                    <p class="row spread">
-                      <a class="value" {href}><bdi>{name}</bdi></a>
-                      {#if follows}<span class="badge good">Kept up to date</span>{/if}
-                    </p>
-                    {#if shared.length === 0}
-                      <p class="hint">Gets none of your details</p>
-                    {:else}
-                      <p class="visually-hidden">gets</p>
-                      <dl class="facts">
-                        {#each shared as { key, label, value: [value] } (key)}
-                          <dt><bdi>{label}</bdi></dt>
-                          <dd>{#if value}<ValueText {value} shape={records.shapeOf(key)} />{/if}</dd>
-                        {/each}
-                      </dl>
-                    {/if}
-                  </div>
-                </li>
-              {/each}
-            </ul>
-          {/if}
-        </li>
-      {/each}
-    </ul>
-  </div>
-</figure>
+            {#if branch.receivers.length > 0}
+              <ul>
+                {#each branch.receivers as { name, href, grants, follows }}
+                  {@const shared = grants.filter(isAllowed)}
+                  <li class="leaf">
+                    <div class="node receiver">
+                      <p class="row spread">
+                        <a class="value" {href}><bdi>{name}</bdi></a>
+                        {#if follows}<span class="badge good">Kept up to date</span>{/if}
+                      </p>
+                      {#if shared.length === 0}
+                        <p class="hint">Gets none of your details</p>
+                      {:else}
+                        <p class="visually-hidden">gets</p>
+                        <dl class="facts">
+                          {#each shared as { key, label, value: [value] } (key)}
+                            <dt><bdi>{label}</bdi></dt>
+                            <dd>{#if value}<ValueText {value} shape={records.shapeOf(key)} />{/if}</dd>
+                          {/each}
+                        </dl>
+                      {/if}
+                    </div>
+                  </li>
+                {/each}
+              </ul>
+            {/if}
+          </li>
+        {/each}
+      </ul>
+    </div>
+  </figure>
+{/if}
 
 <style>
 figure {
@@ -241,6 +245,16 @@ h2 {
 
   .receiver::before {
     top: calc(var(--joint) - 0.5rem - 4.5px);
+  }
+}
+
+@media (max-width: 30rem) {
+  .receiver dl {
+    display: block;
+  }
+
+  .receiver dt:not(:first-child) {
+    margin-top: 0.25rem;
   }
 }
 </style>

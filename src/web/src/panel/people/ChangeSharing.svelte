@@ -14,7 +14,8 @@ const chosen = new Map(grants.map((grant) => [grant.key, isAllowed(grant) ? gran
 let picks = $state(startPicks(chosen, () => false).filter(({ key }) => chosen.has(key)));
 
 function save(): Promise<null> {
-  const decisions = picks.map((pick): Decision => ({ key: pick.key, choice: toChoice(pick), evidence: [] }));
+  const changed = picks.filter(({ key, choice }) => choice !== (chosen.get(key) ?? "none"));
+  const decisions = changed.map((pick): Decision => ({ key: pick.key, choice: toChoice(pick), evidence: [] }));
   return session.change((hub) => hub.update_relation({ id, decisions }));
 }
 </script>

@@ -31,11 +31,13 @@ function importPicked(): void {
   importing.run(async () => {
     imported = "";
     const file = await importableBytes(picked);
-    const { claims, personas } = await session.change((hub) => hub.import_data({ file }));
+    const { claims, personas, skipped } = await session.change((hub) => hub.import_data({ file }));
     imported =
       claims + personas === 0
         ? "You already have everything that can be imported from this file."
         : `Added ${countText(claims, "detail")} and ${countText(personas, "persona")}.`;
+    if (skipped > 0)
+      imported += ` Left out ${countText(skipped, "detail")} that this hub does not let you enter yourself.`;
   });
 }
 </script>

@@ -31,9 +31,9 @@ function save(event: SubmitEvent): void {
       </span>
     </span>
   </label>
-  <label class="field narrow">
+  <label class="field">
     <span>Keep my data for at most this many days <span class="hint">(optional)</span></span>
-    <input type="number" inputmode="numeric" min="0" max="36500" step="1" bind:value={days} />
+    <input class="narrow" type="number" inputmode="numeric" min="0" max="36500" step="1" bind:value={days} />
   </label>
   <Problem text={task.problem} />
   <div class="row"><button type="submit" class="small primary" aria-disabled={task.busy}>Save terms</button></div>

@@ -56,6 +56,7 @@ export class Checks {
     // A slip of the finger that cannot be a guess costs no attempt.
     if (!digits) throw new Refusal(400, `The code has ${CODE_DIGITS} digits.`);
     const correct = isCodeOf(this.config.secret, ticket, digits);
+    // A refusal must not depend on `correct`: the hub counts no attempt on a ticket that is not sent yet.
     const settled = await this.ask(this.hub.settle_email_check({ ticket, correct }));
     return "Verified" in settled ? { verified: true } : { verified: false, attemptsLeft: settled.Wrong.attempts_left };
   }

@@ -114,7 +114,7 @@ test("the demo serves what demo.json names, its admin can set a provider, and Ct
   process.kill(-run.pid, "SIGINT");
   const { code, output } = await run.exited;
   assert.equal(code, 0, output);
-  assert.doesNotMatch(output, /error/i);
+  assert.doesNotMatch(output, /error|trap/i);
   await run.assertNothingLeft();
 });
 

@@ -4,10 +4,12 @@ import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { test } from "node:test";
 import { Ed25519KeyIdentity } from "@icp-sdk/core/identity";
+import { Principal } from "@icp-sdk/core/principal";
 import { Ajv } from "ajv";
 import { parse } from "yaml";
+import { type _SERVICE, idlFactory } from "../../build/bindings/backend.did.ts";
 import { IcpProject } from "../demo/icp.ts";
-import { GOOGLE, getLocal, Hub, ok, Provider, ROOT, StandIn } from "../world/index.ts";
+import { actorOn, GOOGLE, getLocal, Hub, ok, Provider, ROOT, StandIn } from "../world/index.ts";
 
 const read = (path) => readFileSync(join(ROOT, path), "utf8");
 const dfx = JSON.parse(read("dfx.json"));
@@ -17,6 +19,15 @@ const vectors = process.env.OUTSIDE_VECTORS;
 function samples(page) {
   const blocks = read(page).matchAll(/(?:<!-- from (\S+) -->\n)?```(\w*)\n(.*?)```/gs);
   return [...blocks].map(([, source, language, code]) => ({ source, language, code }));
+}
+
+/** Runs the guide's command that starts so, on the local network, with its blanks filled in. */
+function runFrom(guide, icp, start, blanks) {
+  const commands = guide.flatMap(({ code }) => code.split(/^(?=icp|dfx)/m));
+  const command = commands.find((line) => line.startsWith(start)) ?? assert.fail(`the guide has no ${start}`);
+  const filled = command.replace(" -e ic", "").replace(/<[^>]+>/g, (blank) => blanks[blank]);
+  const [, ...words] = filled.match(/'[^']*'|[^\s\\]+/g);
+  return icp.run(...words.map((word) => word.replace(/^'|'$/g, "")));
 }
 
 test("dfx.json fits dfx's schema", { skip: !vectors && "skipped: OUTSIDE_VECTORS is not set" }, () => {
@@ -50,6 +61,18 @@ test("every code sample of the quickstart is an excerpt of an example", () => {
   }
 });
 
+test("the quickstart's commands put a backend on the demo's network", async (t) => {
+  const replica = await StandIn.start();
+  const icp = new IcpProject(replica.url);
+  t.after(() => Promise.all([icp.stop(), replica.stop()]));
+  const guide = samples("docs/quickstart.md");
+  const blanks = { "<replica_url>": replica.url, "<hub_canister_id>": "rrkah-fqaaa-aaaaa-aaaaq-cai" };
+  const id = (await runFrom(guide, icp, "icp canister create", blanks)).trim();
+  await runFrom(guide, icp, "icp canister install", { ...blanks, "<canister id>": id });
+  const { hub, origin } = await actorOn<_SERVICE>(replica, idlFactory, Principal.fromText(id)).get_config();
+  assert.deepEqual([hub[0]?.toText(), origin[0]], [blanks["<hub_canister_id>"], "http://localhost:5173"]);
+});
+
 test("the icp CLI installs the hub with the guide's argument, and an upgrade as the guide says keeps it", async (t) => {
   const replica = await StandIn.start();
   const google = await Provider.start(GOOGLE, "http://127.0.0.1/callback");
@@ -69,14 +92,7 @@ test("the icp CLI installs the hub with the guide's argument, and an upgrade as 
   const guide = samples("docs/deploying.md");
   writeFileSync(join(icp.folder, "hub.args"), guide.find(({ language }) => language === "candid")?.code ?? "");
   const somebody = Ed25519KeyIdentity.generate().getPrincipal().toText();
-  const commands = guide.flatMap(({ code }) =>
-    code.replace(/<admin id>|<mailer principal>/g, somebody).split(/^(?=icp|dfx)/m),
-  );
-  const run = (start) => {
-    const command = commands.find((line) => line.startsWith(start)) ?? assert.fail(`the guide has no ${start}`);
-    const words = command.replace(" -e ic", "").match(/'[^']*'|[^\s\\]+/g) ?? [];
-    return icp.run(...words.slice(1).map((word) => word.replace(/^'|'$/g, "")));
-  };
+  const run = (start) => runFrom(guide, icp, start, { "<admin id>": somebody, "<mailer principal>": somebody });
 
   await run("icp deploy hub -e ic --args-file hub.args");
   assert.equal(readFileSync(join(icp.folder, "asked-to-build"), "utf8"), "hub\n");

@@ -3,6 +3,7 @@
 import assert from "node:assert/strict";
 import { after, test } from "node:test";
 import { readConfig } from "../../src/mailer/config.ts";
+import { codeOf } from "../../src/mailer/secret.ts";
 import { startMailer } from "../../src/mailer/server.ts";
 import { listen } from "../world/http.ts";
 import { ok, World } from "../world/index.ts";
@@ -23,6 +24,7 @@ async function open(email, person?) {
   const started = ok<{ ticket: Uint8Array }>(await actor.start_email_check({ email }));
   const ticket = Buffer.from(started.ticket).toString("hex");
   return {
+    ticket: started.ticket,
     send: (url?) => post("/send", { ticket }, url),
     confirm: (code, url?) => post("/confirm", { ticket, code }, url),
     async isVerified() {
@@ -83,6 +85,15 @@ test("five wrong codes end a check, also when they come at once", async () => {
   assert.deepEqual(answers.map(({ status, attemptsLeft }) => attemptsLeft ?? status).sort(), [0, 1, 2, 3, 4, 410, 410]);
   assert.equal((await check.confirm(check.code)).status, 410);
   assert.equal(await check.isVerified(), false);
+});
+
+test("before the mail is sent, the right code gets the same answer as a wrong one", async () => {
+  const check = await open("unsent@example.org");
+  const code = codeOf(readConfig(environment).secret, check.ticket);
+  const wrong = code === "00000000" ? "00000001" : "00000000";
+  assert.deepEqual(await check.confirm(code), await check.confirm(wrong));
+  await check.send();
+  assert.deepEqual(await check.confirm(code), VERIFIED);
 });
 
 test("mail is limited for each address, whoever asks, and for each person", async () => {

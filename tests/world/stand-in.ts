@@ -31,7 +31,10 @@ export class StandIn implements Network {
 
   /** On free ports. It ends when its input closes, so it cannot outlive this process. */
   static async start(): Promise<StandIn> {
-    const child = spawn(built("stand-in"), ["--exit-with-stdin"], { stdio: ["pipe", "pipe", "inherit"] });
+    const child = spawn(built("stand-in"), ["--exit-with-stdin"]);
+    // `icp deploy` finds out whether a canister has pages by calling http_request with no argument.
+    const isProbe = (line: string): boolean => line.includes("[TRAP] http_request:") && line.includes("Candid type");
+    createInterface(child.stderr).on("line", (line) => isProbe(line) || console.error(line));
     const ended = once(child, "exit");
     const firstLine = once(createInterface(child.stdout), "line");
     const line = await Promise.race([firstLine.then(([text]) => text as string), ended.then(() => undefined)]);

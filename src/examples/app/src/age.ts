@@ -12,6 +12,6 @@ onSubmit(async () => {
   const form = { birthdate: input("birthdate").value, predicates_only: input("predicates_only").checked };
   await offer((check) => check.submit_birthdate(form).then(ok));
   return form.predicates_only
-    ? "Whether you are over 18 and over 21 is sent to your hub."
+    ? "The two answers are sent to your hub. The date is not."
     : "Your date of birth is sent to your hub, which works out whether you are over 18 and over 21.";
 });

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { initialAnswer, standingCandidate } from "../../src/web/src/consent/answer.ts";
+import { initialAnswer, mayGuess, standingCandidate } from "../../src/web/src/consent/answer.ts";
 
 const claim = (id, meets_demand = true) => ({ claim_ids: Uint32Array.of(id), meets_demand });
 const asking = (name, rest = {}) => ({
@@ -35,4 +35,14 @@ test("an earlier answer counts as shared only if it names a value and was no ref
   assert.deepEqual(standingCandidate(asking("email", { last_claim_id: [1] })), claim(1));
   assert.equal(standingCandidate(asking("email", { last_claim_id: [1], declined: true })), undefined);
   assert.equal(standingCandidate(asking("email", { candidates: [] })), undefined);
+});
+
+test("nothing is guessed after the first visit, or where two keys would share different emails", () => {
+  const email = (name, Text) => asking(name, { candidates: [{ ...claim(1), value: { Text } }] });
+  const first = email("email", "a@example.com");
+  const ticked = (first_visit, other) =>
+    initialAnswer(first, undefined, mayGuess({ first_visit, questions: [first, other] }, first)).share;
+  assert.equal(ticked(true, email("verified_email", "a@example.com")), true);
+  assert.equal(ticked(true, email("verified_email", "b@example.com")), false);
+  assert.equal(ticked(false, email("verified_email", "a@example.com")), false);
 });

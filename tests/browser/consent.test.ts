@@ -134,8 +134,15 @@ test("a typed email is shared only after its mailed code, and a typed address go
   await approve(hubWindow);
   await hubWindow.getByText("Verify what you typed for “Verified email”, or untick it.").waitFor();
 
+  const tickets = [];
+  await hubWindow.route("**/send", (route) =>
+    tickets.push(route.request().postData()) === 1 ? route.abort() : route.continue(),
+  );
+  await button(hubWindow, "Email me a code").click();
+  await hubWindow.getByText("The service that mails codes cannot be reached.").waitFor();
   await button(hubWindow, "Email me a code").click();
   const { code } = await inbox.next("Work@example.org");
+  assert.deepEqual(tickets, [tickets[0], tickets[0]], "a second check would count against the address");
   const enter = async (typed) => {
     await hubWindow.getByLabel("Code from the email").fill(typed);
     await hubWindow.keyboard.press("Enter");
@@ -283,7 +290,14 @@ test("an app that asks only to offer claims gets that right when the person tick
     offers: true,
   });
   await hubWindow.getByLabel("Let this app send you").check();
+  let release: () => void;
+  const held = new Promise((resolve) => {
+    release = resolve;
+  });
+  await hubWindow.route("**/call", (route) => held.then(() => route.continue()));
   await approve(hubWindow);
+  assert.ok(await button(hubWindow, "Cancel").isDisabled(), "a consent that is on its way cannot be taken back");
+  release();
   assert.deepEqual((await app.received()).values, {});
   assert.equal((await connectionOf(login))[0].may_offer, true);
 });

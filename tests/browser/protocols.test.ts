@@ -131,18 +131,20 @@ test("a client that speaks the wire format", async (t) => {
     assert.deepEqual(await session.app_prepare_delegation({ session_key }), { Err: { NoSuchSession: null } });
   });
 
-  const silently = async (page, method = "icrc34_delegation", params = { publicKey: publicKeyOf(key) }) => {
-    await page.start("wire", { path: "/authorize?prompt=none" });
+  const silently = async (page, query = "") => {
+    await page.start("wire", { path: `/authorize?prompt=none${query}` });
     await page.outcome();
-    return page.rpc(method, params);
+    return page.rpc("icrc34_delegation", { publicKey: publicKeyOf(key) });
   };
 
   await t.test(
-    "gets a delegation with prompt=none only as a connected app, with a login, and for answered keys",
+    "gets a delegation with prompt=none only as a connected app, with a login and the hinted person, and only answered keys",
     async () => {
       assert.equal(Principal.selfAuthenticating(bytes((await silently(app)).result.publicKey)).toText(), principal);
-      const unanswered = await app.rpc("ii_attributes", { attributes: ["name"] });
-      assert.deepEqual([unanswered.error.code, unanswered.error.data], [3002, { reason: "consent_required" }]);
+      const unanswered = await app.rpc("ii_attributes", { attributes: ["name", "email"] });
+      assert.deepEqual(Object.keys(unanswered.result.attributes), ["email"]);
+      const hinted = async (hint) => (await silently(app, `&hint=${hint}`)).error?.data;
+      assert.deepEqual([await hinted(principal), await hinted("aaaaa-aa")], [undefined, { reason: "login_required" }]);
 
       const stranger = await new AppPage(world, visitor, await serveApp(world)).open();
       const unconnected = (await silently(stranger)).error;

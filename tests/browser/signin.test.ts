@@ -145,6 +145,20 @@ test("the regular flow asks even for what Google's 1-click flow would share impl
     assert.deepEqual((await app.received()).values, { [EMAIL]: email });
   });
 
+  await t.test("and that click covers no attribute that the screen did not name", async () => {
+    const again = await app.start("stock", { keys: [EMAIL], lateNonce: true });
+    await again.getByText("gets none of your details").waitFor();
+    await approve(again);
+    await app.page.waitForFunction(() => window.hasDelegation);
+    await app.page.evaluate("sendNonce()");
+    await again.getByText("It gets what you agreed to before: Email.").waitFor();
+    await button(again, "Review my choices").click();
+    await question(again, "Email").waitFor();
+    assert.equal(await again.getByLabel("Remember").count(), 0, "it would not apply to a standing answer");
+    await approve(again);
+    assert.deepEqual((await app.received()).values, { [EMAIL]: email });
+  });
+
   await t.test("and no script can read the stored key", async () => {
     const page = await visitor.open(`${world.hub.url}/callback`);
     const extractable = await page.evaluate(`new Promise((resolve) => {

@@ -1,12 +1,13 @@
 <!-- @component Says who is signed in, which matters on a shared device. -->
 <script lang="ts">
 import { ok } from "../hub/errors.ts";
+import { catchingUp } from "../hub/lag.ts";
 import type { Login } from "../login/login.ts";
 
 let { login, onswitch }: { login: Login; onswitch: () => void } = $props();
 
 async function accountName(): Promise<string | undefined> {
-  const { methods } = ok(await login.hub.get_me());
+  const { methods } = await catchingUp(async () => ok(await login.hub.get_me()));
   return methods.flatMap(({ kind: [kind] }) => (kind && "OpenId" in kind ? kind.OpenId.email : []))[0];
 }
 

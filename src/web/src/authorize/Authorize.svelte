@@ -30,7 +30,7 @@ const cancel = (): void => flow.cancel();
           <span class="spinner"></span>
           <div role="status"><h1>{screen.text}</h1></div>
         </div>
-        {#if flow.appOrigin}<button type="button" class="link" onclick={cancel}>Cancel</button>{/if}
+        {#if screen.cancellable}<button type="button" class="link" onclick={cancel}>Cancel</button>{/if}
       {:else if screen.kind === "signIn"}
         <div class="stack tight">
           <Heading lead="Sign in to" {origin} />

@@ -74,7 +74,7 @@ async function submit(): Promise<void> {
   <p class="muted">
     {#if prompt.questions.length === 0}
       It gets none of your details.
-    {:else if form.shared.some((question) => !form.answerTo(question))}
+    {:else if form.sharesStanding}
       It gets what you already share, and what you tick.
     {:else}
       It gets only what you tick.
@@ -83,7 +83,7 @@ async function submit(): Promise<void> {
   </p>
 </div>
 
-<Armed content={prompt}>
+<Armed content={prompt} locked={task.busy}>
   {#if prompt.personas.length > 0}
     <label class="field">
       Persona

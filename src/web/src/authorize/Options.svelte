@@ -4,10 +4,10 @@ import type { ConsentForm } from "./form.svelte.ts";
 
 let { form }: { form: ConsentForm } = $props();
 
-const asks = $derived(form.prompt.questions.length > 0);
+const asks = $derived(form.prompt.questions.some((question) => form.answerTo(question)));
 </script>
 
-{#if asks && form.prompt.backend.length > 0 && form.memory !== "once"}
+{#if form.offersUpdates}
   <label class="choice">
     <input type="checkbox" bind:checked={form.keepUpdated} />
     <span>
@@ -28,8 +28,8 @@ const asks = $derived(form.prompt.questions.length > 0);
 {/if}
 
 {#if asks}
-  <label class="remember">
-    Remember
+  <label class={form.sharesStanding ? "field" : "remember"}>
+    {form.sharesStanding ? "Remember the new choices" : "Remember"}
     <select bind:value={form.memory}>
       <option value="always">Until I change it</option>
       <option value={365}>For a year</option>

@@ -3,9 +3,11 @@
 //   connect ─> (1-click: provider) ─> request ─> sign in or confirm ─> (consent) ─> fetch ─> answer
 //                                        ^───────────────────────────────────────────────────────┘
 
+import { Principal } from "@icp-sdk/core/principal";
 import { usableProviders } from "../hub/actor.ts";
 import { causedBy, explain, HubError, ok, PlainError } from "../hub/errors.ts";
-import type { AppRequest, Outcome, Prompt } from "../hub/types.ts";
+import { catchingUp } from "../hub/lag.ts";
+import type { AppRequest, KeyRequest, Outcome, Prompt } from "../hub/types.ts";
 import { type Arrival, forgetLogin, keepLogin, type Login, signOut, storedLogin } from "../login/login.ts";
 import { presentToken } from "../login/methods.ts";
 import { isBehindProvider } from "../login/openid.ts";
@@ -26,9 +28,6 @@ import {
 import { Queue } from "./queue.ts";
 import { type Exits, type Screen, SwitchAccount } from "./screen.ts";
 
-/** Time for the answers to reach the app before the window closes. */
-const CLOSE_AFTER_MS = 500;
-
 /** The hub's causes that can only be the app's doing, and that say nothing about the person. */
 export function isAppsFault(error: unknown): error is HubError {
   return causedBy(error, "InvalidOrigin", "InvalidKey", "InvalidArgument");
@@ -47,8 +46,10 @@ export class Flow {
   #opened = false;
   #ended = false;
   #login: Login | undefined;
-  /** The person has acted in this window. A stored login alone gives an app nothing. */
-  #confirmed = false;
+  /** A sign-in in this window stands for the remembered grants, until a screen says what the app gets. */
+  #justSignedIn = false;
+  /** The request that the person last saw and agreed to. A stored login alone gives an app nothing. */
+  #confirmed: AppRequest | undefined;
   /** The 1-click token, and the origin for which it was first presented. */
   #pass: (Pass & { origin?: string }) | undefined;
   /** Why the person has to sign in after all. */
@@ -73,7 +74,7 @@ export class Flow {
 
   cancel(): void {
     this.#end(new RpcError(ABORTED, "The sign-in was cancelled."), "Cancelled", "You can close this window.");
-    if (window.opener) setTimeout(() => window.close(), CLOSE_AFTER_MS);
+    this.#channel.leave();
   }
 
   async #connect(resume: boolean, trip: FinishedTrip | undefined): Promise<void> {
@@ -132,7 +133,10 @@ export class Flow {
   async #serve(): Promise<void> {
     try {
       const { login, ticket } = await (this.#silent ? this.#prepareSilently() : this.#prepare());
-      const signed = await this.#patiently(async () => ok(await login.hub.get_signed({ ticket })));
+      const signed = await this.#patiently(() => catchingUp(async () => ok(await login.hub.get_signed({ ticket }))));
+      // With a hint the app says whom it has signed in, and must not be switched to someone else unseen.
+      const hint = this.#silent && this.#query.get("hint");
+      if (hint && hint !== Principal.selfAuthenticating(signed.user_key).toText()) throw mustAsk("login_required");
       await this.#queue.succeed(signed);
       this.#show({ kind: "end", title: "All done", text: "You can go back to the app." });
     } catch (error) {
@@ -155,6 +159,7 @@ export class Flow {
       return this.#ask((exits) => ({ kind: "retry", text: explain(error), ...exits }));
     }
     this.#login = undefined;
+    this.#confirmed = undefined;
     this.#pass = undefined;
   }
 
@@ -168,9 +173,10 @@ export class Flow {
 
     // The screen says that the app gets only what is ticked, so a further request gets nothing implicitly.
     this.#pass = undefined;
+    this.#justSignedIn = false;
     const [app, prompt] = [this.#queue.batch() as AppRequest, outcome.ConsentNeeded];
     const ticket = await this.#ask<bigint>((exits) => ({ kind: "consent", login, app, prompt, ...exits }));
-    this.#confirmed = true;
+    this.#confirmed = app;
     return { login, ticket };
   }
 
@@ -200,33 +206,41 @@ export class Flow {
 
   #arrive({ login, outcome }: Arrival): Outcome | undefined {
     this.#login = login;
-    this.#confirmed = true;
+    this.#justSignedIn = true;
     return outcome;
   }
 
   async #authorize(login: Login): Promise<Outcome> {
-    if (!this.#confirmed) {
-      const prompt = await this.#prompt(login, await this.#nextRequest());
+    for (;;) {
+      const app = await this.#nextRequest();
+      if (this.#justSignedIn || covers(this.#confirmed, app)) {
+        return this.#patiently(async () => ok(await login.hub.authorize({ app, consent: [] })));
+      }
+      const arrival = this.#queue.arrival();
+      const prompt = await this.#prompt(login, app);
       if (needsAnswer(prompt)) return { ConsentNeeded: prompt };
-      const wish = await this.#ask<"continue" | "review">((exits) => ({ kind: "continue", login, prompt, ...exits }));
+      // A request that joins the batch changes what the screen has to say.
+      const wish = await Promise.race([
+        arrival,
+        this.#ask<"continue" | "review">((exits) => ({ kind: "continue", login, prompt, ...exits })),
+      ]);
       if (wish === "review") return { ConsentNeeded: prompt };
-      this.#confirmed = true;
+      if (wish === "continue") this.#confirmed = app;
     }
-    const app = await this.#nextRequest();
-    return this.#patiently(async () => ok(await login.hub.authorize({ app, consent: [] })));
   }
 
-  /** An app that is not connected cannot tell a person who is signed in from one who is not. */
+  /**
+   * An app that is not connected cannot tell a person who is signed in from one who is not. A key with
+   * no standing answer is left out, for an error would tell when the person has gained a value for it.
+   */
   async #prepareSilently(): Promise<{ login: Login; ticket: bigint }> {
-    const required = (reason: string): RpcError =>
-      new RpcError(INTERACTION_REQUIRED, "The person has to be asked. Sign in without prompt=none.", { reason });
-    const app = await this.#nextRequest();
+    const asked = await this.#nextRequest();
     const login = this.#login;
-    if (!login) throw required("login_required");
-    const prompt = await this.#prompt(login, app);
-    if (prompt.first_visit) throw required("login_required");
-    const outcome = ok(await login.hub.authorize({ app, consent: [] }));
-    if ("ConsentNeeded" in outcome) throw required("consent_required");
+    if (!login) throw mustAsk("login_required");
+    const prompt = await this.#prompt(login, asked);
+    if (prompt.first_visit) throw mustAsk("login_required");
+    const outcome = ok(await login.hub.authorize({ app: answeredPart(asked, prompt), consent: [] }));
+    if ("ConsentNeeded" in outcome) throw mustAsk("consent_required");
     return { login, ticket: outcome.Prepared.ticket };
   }
 
@@ -235,7 +249,7 @@ export class Flow {
   }
 
   #nextRequest(): Promise<AppRequest> {
-    if (this.screen.kind !== "end") this.#show({ kind: "waiting", text: "One moment…" });
+    if (this.screen.kind !== "end") this.#show({ kind: "waiting", text: "One moment…", cancellable: true });
     return this.#queue.next();
   }
 
@@ -277,6 +291,26 @@ export class Flow {
 
 function refusalText(error: RpcError): string {
   return `The app's request cannot be used. Go back to the app, and tell its makers this: ${error.message}`;
+}
+
+function mustAsk(reason: string): RpcError {
+  return new RpcError(INTERACTION_REQUIRED, "The person has to be asked. Sign in without prompt=none.", { reason });
+}
+
+/** Whether `app` asks for no key, and at no origin, beyond `confirmed`. */
+function covers(confirmed: AppRequest | undefined, app: AppRequest): boolean {
+  const keys = ({ attributes }: AppRequest): string[] => attributes[0]?.keys.map(({ key }) => key) ?? [];
+  return confirmed?.origin === app.origin && keys(app).every((key) => keys(confirmed).includes(key));
+}
+
+function answeredPart(app: AppRequest, { questions }: Prompt): AppRequest {
+  const [attributes] = app.attributes;
+  if (!attributes) return app;
+  const plain = (key: string): KeyRequest => ({ key, purpose: [], required: [], min_level: [], min_quality: [] });
+  const keys = questions
+    .filter((question) => question.answered)
+    .map(({ key }) => attributes.keys.find((asked) => asked.key === key) ?? plain(key));
+  return { ...app, offers: [], attributes: [{ ...attributes, keys }] };
 }
 
 function needsAnswer(prompt: Prompt): boolean {

@@ -1,6 +1,7 @@
 import {
   type Answer,
   initialAnswer,
+  mayGuess,
   personaAnswer,
   pickedCandidate,
   standingCandidate,
@@ -45,6 +46,16 @@ export class ConsentForm {
     return this.prompt.questions.filter((question) => this.#agreedTo(question) && (complete || !question.required));
   }
 
+  /** Whether anything goes to the app under an earlier answer, which `memory` does not touch. */
+  get sharesStanding(): boolean {
+    return this.shared.some((question) => !this.answerTo(question));
+  }
+
+  get offersUpdates(): boolean {
+    const { backend, questions } = this.prompt;
+    return backend.length > 0 && questions.length > 0 && (this.memory !== "once" || this.sharesStanding);
+  }
+
   answerTo(question: Question): Answer | undefined {
     return this.answers[slot(question)];
   }
@@ -54,7 +65,7 @@ export class ConsentForm {
   }
 
   reopen(question: Question): void {
-    this.setAnswer(question, initialAnswer(question, this.persona));
+    this.setAnswer(question, this.#initial(question, this.persona));
   }
 
   /** Takes a newer prompt. What the person has chosen stays, as far as it still means the same. */
@@ -81,8 +92,8 @@ export class ConsentForm {
       const answer = this.answerTo(question);
       const [was, now] = [personaAnswer(question, earlier), personaAnswer(question, this.persona)];
       if (!now && !(was && answer)) continue;
-      const unticked = answer && !answer.share && (was ?? initialAnswer(question)).share;
-      const next = now ?? initialAnswer(question);
+      const unticked = answer && !answer.share && (was ?? this.#initial(question)).share;
+      const next = now ?? this.#initial(question);
       this.setAnswer(question, { ...next, share: next.share && !unticked });
     }
   }
@@ -101,9 +112,13 @@ export class ConsentForm {
       remember: memory !== "once",
       expires_at: opt(expiry && toNanoseconds(expiry)),
       persona: personaId === prompt.persona_id[0] ? [] : [persona],
-      keep_updated: prompt.backend.length > 0 && memory !== "once" ? [this.keepUpdated] : [],
+      keep_updated: this.offersUpdates ? [this.keepUpdated] : [],
       may_offer: prompt.asks_to_offer ? [this.mayOffer] : [],
     };
+  }
+
+  #initial(question: Question, persona?: Persona): Answer {
+    return initialAnswer(question, persona, mayGuess(this.prompt, question));
   }
 
   #agreedTo(question: Question): boolean {

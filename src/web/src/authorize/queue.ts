@@ -83,11 +83,16 @@ export class Queue {
     for (;;) {
       const app = this.gather();
       if (app) return app;
-      await new Promise<void>((resolve) => {
-        this.#wake = resolve;
-      });
+      await this.arrival();
       await new Promise((resolve) => setTimeout(resolve, GATHER_MS));
     }
+  }
+
+  /** Resolves when the next request has been admitted. */
+  arrival(): Promise<void> {
+    return new Promise((resolve) => {
+      this.#wake = resolve;
+    });
   }
 
   async succeed(signed: Signed): Promise<void> {

@@ -10,7 +10,8 @@ export interface Exits<Result> {
 }
 
 export type Screen =
-  | { kind: "waiting"; text: string }
+  // A call to the hub cannot be taken back, so there is no way to cancel while one is under way.
+  | { kind: "waiting"; text: string; cancellable?: boolean }
   | ({ kind: "signIn"; notice: string | undefined; app: RideAlong } & Exits<Arrival>)
   | ({ kind: "provider"; provider: Provider } & Exits<Pass | undefined>)
   | ({ kind: "continue"; login: Login; prompt: Prompt } & Exits<"continue" | "review">)

@@ -3,6 +3,7 @@
 import { onMount } from "svelte";
 import { usableProviders } from "../hub/actor.ts";
 import { causedBy, ok } from "../hub/errors.ts";
+import { catchingUp } from "../hub/lag.ts";
 import { type Provider, toDate } from "../hub/types.ts";
 import { signInAfresh } from "../login/afresh.ts";
 import type { Login } from "../login/login.ts";
@@ -22,7 +23,8 @@ let recent: { login: Login; until: number } | undefined;
 let providers: Provider[] = $state.raw([]);
 
 async function noteRecent(login: Login): Promise<void> {
-  recent = { login, until: toDate(ok(await login.hub.get_me()).fresh_until).getTime() };
+  const me = await catchingUp(async () => ok(await login.hub.get_me()));
+  recent = { login, until: toDate(me.fresh_until).getTime() };
 }
 
 function link(provider: Provider): void {

@@ -5,12 +5,14 @@ import type { Login } from "../login/login.ts";
 import { takeFocus } from "../page/focus.ts";
 import Problem from "../page/Problem.svelte";
 import { Task } from "../page/task.svelte.ts";
-import { confirmCode, type EmailCheck, sendCode } from "./mailer.ts";
+import { confirmCode, type EmailCheck, MailerDown, sendCode, startCheck } from "./mailer.ts";
 
 let { login, email, onverified }: { login: Login; email: string; onverified: () => unknown } = $props();
 
 const task = new Task();
 let sent: { email: string; check: EmailCheck } | undefined = $state.raw();
+/** Each new check counts against the address's few codes an hour, whether or not a mail goes out. */
+let unsent: typeof sent;
 let code = $state("");
 
 const check = $derived(sent?.email === email ? sent.check : undefined);
@@ -18,7 +20,13 @@ const check = $derived(sent?.email === email ? sent.check : undefined);
 function send(): void {
   const address = email;
   task.run(async () => {
-    sent = { email: address, check: await sendCode(login, address) };
+    const next = unsent?.email === address ? unsent : { email: address, check: await startCheck(login, address) };
+    unsent = undefined;
+    await sendCode(next.check).catch((error) => {
+      if (error instanceof MailerDown) unsent = next;
+      throw error;
+    });
+    sent = next;
     code = "";
   });
 }

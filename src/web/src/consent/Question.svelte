@@ -1,6 +1,7 @@
 <!-- @component Asks whether to share one attribute, and which value. -->
 <script lang="ts">
 import { onMount } from "svelte";
+import { catchingUp } from "../hub/lag.ts";
 import type { Candidate, Question } from "../hub/types.ts";
 import type { Login } from "../login/login.ts";
 import ValueInput from "../value/ValueInput.svelte";
@@ -48,10 +49,13 @@ function pick(candidate: Candidate | undefined): void {
 
 async function adoptNewValue(): Promise<void> {
   const before = usable.flatMap((candidate) => [...candidate.claim_ids]);
-  await onrefresh();
-  const added = usable.find((candidate) => candidate.claim_ids.some((claim) => !before.includes(claim)));
-  // Another address than the typed one is never picked in its place.
-  const found = answer.typed ? candidateLike(question, answer.typed) : added;
+  const look = async (): Promise<Candidate | undefined> => {
+    await onrefresh();
+    const added = usable.find((candidate) => candidate.claim_ids.some((claim) => !before.includes(claim)));
+    // Another address than the typed one is never picked in its place.
+    return answer.typed ? candidateLike(question, answer.typed) : added;
+  };
+  const found = await catchingUp(look, Boolean);
   linkedInVain = !found;
   if (!found) return;
   pick(found);

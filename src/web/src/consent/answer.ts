@@ -1,6 +1,14 @@
 import { PlainError } from "../hub/errors.ts";
-import { type Candidate, type Decision, opt, type Persona, type Question, type Value } from "../hub/types.ts";
-import { fieldsOf } from "../value/text.ts";
+import {
+  type Candidate,
+  type Decision,
+  opt,
+  type Persona,
+  type Prompt,
+  type Question,
+  type Value,
+} from "../hub/types.ts";
+import { fieldsOf, sameValue } from "../value/text.ts";
 
 /** What the person has chosen so far for one question. */
 export interface Answer {
@@ -19,21 +27,33 @@ const EVERYDAY_NAMES = ["email", "verified_email", "name"];
  * A question starts ticked only where the person has made the choice before, for this app or in the
  * persona, or where it asks for an everyday detail of which they have exactly one. That the app
  * calls it required ticks nothing, and neither does anything that they refused before.
+ * Without `mayGuess`, only their own earlier choice for this very key does.
  */
-export function initialAnswer(question: Question, persona?: Persona): Answer {
+export function initialAnswer(question: Question, persona?: Persona, mayGuess = true): Answer {
   const usable = usableCandidates(question);
   const holding = (id: number | undefined): number | undefined =>
     id !== undefined && usable.some((candidate) => candidate.claim_ids.includes(id)) ? id : undefined;
-  const chosen = holding(question.last_claim_id[0]) ?? holding(personaDefault(question, persona));
+  const last = holding(question.last_claim_id[0]);
+  const usual = holding(personaDefault(question, persona));
   // Even a name tells where the person has been, if it is asked for from one issuer.
   const everyday = EVERYDAY_NAMES.includes(question.name) && !question.key.startsWith("issuer:");
   const obvious = everyday && usable.length === 1 && question.last_claim_id.length === 0;
   return {
-    share: !question.declined && (chosen !== undefined || obvious),
-    claimId: chosen ?? usable[0]?.claim_ids[0],
+    share: !question.declined && (last !== undefined || (mayGuess && (usual !== undefined || obvious))),
+    claimId: last ?? usual ?? usable[0]?.claim_ids[0],
     typed: undefined,
     evidence: false,
   };
+}
+
+/**
+ * An app that was refused `email`, or given a pen name, could ask again under another key, and one could
+ * ask for each account's email at once. So nothing is guessed after the first visit, or among rival values.
+ */
+export function mayGuess({ first_visit, questions }: Prompt, question: Question): boolean {
+  const stated = ({ name }: Question): string => (name === "verified_email" ? "email" : name);
+  const rivals = questions.filter((other) => stated(other) === stated(question)).flatMap(usableCandidates);
+  return first_visit && rivals.every(({ value }) => sameValue(value, rivals[0].value));
 }
 
 /** The answer once the person has picked `persona`, or undefined if it has no say in this question. */

@@ -11,11 +11,16 @@ export type Verdict = { verified: true } | { verified: false; attemptsLeft: numb
 
 const TIMEOUT_MS = 45_000;
 
-export async function sendCode(login: Login, email: string): Promise<EmailCheck> {
+/** The mailer did not get through, so the same ticket is worth another try. */
+export class MailerDown extends PlainError {}
+
+export async function startCheck(login: Login, email: string): Promise<EmailCheck> {
   const started = ok(await login.hub.start_email_check({ email }));
-  const check = { mailerUrl: started.mailer_url.replace(/\/+$/, ""), ticket: toHex(started.ticket) };
-  await post(`${check.mailerUrl}/send`, { ticket: check.ticket });
-  return check;
+  return { mailerUrl: started.mailer_url.replace(/\/+$/, ""), ticket: toHex(started.ticket) };
+}
+
+export async function sendCode({ mailerUrl, ticket }: EmailCheck): Promise<void> {
+  await post(`${mailerUrl}/send`, { ticket });
 }
 
 export function confirmCode({ mailerUrl, ticket }: EmailCheck, code: string): Promise<Verdict> {
@@ -33,5 +38,6 @@ async function post<Reply>(url: string, body: object): Promise<Reply> {
   const reply = await response?.json().catch(() => undefined);
   if (response?.ok && reply) return reply;
   const unreachable = "The service that mails codes cannot be reached. Try again in a moment.";
-  throw new PlainError(typeof reply?.message === "string" ? reply.message : unreachable);
+  const Failure = !response || response.status === 502 ? MailerDown : PlainError;
+  throw new Failure(typeof reply?.message === "string" ? reply.message : unreachable);
 }

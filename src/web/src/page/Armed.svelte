@@ -7,8 +7,8 @@ import type { Snippet } from "svelte";
 
 const PAUSE_MS = 600;
 
-/** A new `content` starts the pause again. */
-let { content, children }: { content?: unknown; children: Snippet } = $props();
+/** A new `content` starts the pause again. While `locked`, it does not end. */
+let { content, locked = false, children }: { content?: unknown; locked?: boolean; children: Snippet } = $props();
 
 let armed = $state(false);
 let pressedEarly = false;
@@ -22,7 +22,7 @@ function pause(): void {
 
 function guard(event: MouseEvent): void {
   const byPointer = event.detail > 0;
-  if (armed && !(byPointer && pressedEarly)) return;
+  if (armed && !locked && !(byPointer && pressedEarly)) return;
   event.preventDefault();
   event.stopPropagation();
 }
@@ -37,6 +37,6 @@ $effect(() => {
 <svelte:window onfocus={pause} />
 <svelte:document onvisibilitychange={pause} />
 
-<fieldset class="stack" aria-disabled={!armed} onpointerdowncapture={() => (pressedEarly = !armed)} onclickcapture={guard}>
+<fieldset class="stack" aria-disabled={!armed || locked} onpointerdowncapture={() => (pressedEarly = !armed)} onclickcapture={guard}>
   {@render children()}
 </fieldset>

@@ -19,6 +19,9 @@ const GREETING_TIMEOUT_MS = 20_000;
 /** Longer than a background tab's timers take, and shorter than the 2 seconds after which a client gives up. */
 const LOST_CALL_MS = 1100;
 
+/** Time for the last answers to reach the app. */
+const CLOSE_AFTER_MS = 500;
+
 const saved = new Saved<State>("opener");
 
 /**
@@ -83,6 +86,10 @@ class OpenerChannel implements Channel {
 
   save(): void {
     saved.write(this.#state);
+  }
+
+  leave(): void {
+    setTimeout(() => window.close(), CLOSE_AFTER_MS);
   }
 
   isGone(): boolean {

@@ -57,7 +57,7 @@ export async function redirectChannel(resume: boolean): Promise<Channel | undefi
     });
   };
 
-  return { origin, open, hold() {}, save() {}, isGone: () => false };
+  return { origin, open, hold() {}, save() {}, leave() {}, isGone: () => false };
 }
 
 /**

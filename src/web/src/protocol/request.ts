@@ -29,6 +29,8 @@ export interface Channel {
   open(onrequest: (request: Request) => void, onrefused: (error: RpcError) => void): void;
   /** Saves what a later page of this window needs to carry on. */
   save(): void;
+  /** Takes the person back to the app, once every request has its answer. */
+  leave(): void;
   /** Whether the app can no longer be answered. */
   isGone(): boolean;
 }

@@ -78,6 +78,8 @@ wasm_build() {
   # Wasm has no 128-bit product, so big numbers take fewer instructions in 32-bit limbs.
   flags+=' --cfg=cpubits="32"'
   if has_wasm_target; then
+    # With the rust-src component, the standard library's paths are the builder's too.
+    flags+=" --remap-path-prefix=$(rustc --print sysroot)/lib/rustlib/src/rust=/rustc/$(rustc -vV | sed -n 's/^commit-hash: //p')"
     RUSTFLAGS=$flags cargo "${build[@]}"
   else
     RUSTFLAGS=$flags RUSTC=/usr/bin/rustc RUSTC_BOOTSTRAP=1 \

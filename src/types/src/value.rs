@@ -4,10 +4,11 @@
 //! far more on the type table than on a bundle's content. A test holds the two equal.
 
 use candid::{CandidType, Int, Nat};
-use serde::{Deserialize, Serialize};
+use serde::{Deserialize, Deserializer, Serialize, de};
 use serde_bytes::ByteBuf;
+use std::cell::Cell;
 
-/// How deeply arrays and maps may nest in anything that is decoded.
+/// How deeply arrays and maps may nest in signed bytes.
 pub const MAX_VALUE_DEPTH: usize = 16;
 
 /// The value of an attribute.
@@ -17,8 +18,8 @@ pub enum Value {
     Int(Int),
     Blob(ByteBuf),
     Text(String),
-    Array(Vec<Value>),
-    Map(Vec<(String, Value)>),
+    Array(#[serde(deserialize_with = "nested")] Vec<Value>),
+    Map(#[serde(deserialize_with = "nested")] Vec<(String, Value)>),
 }
 
 /// Who stands behind a value, weakest first.
@@ -213,7 +214,25 @@ const ARRAY: u8 = 5;
 /// Decoding a number takes time quadratic in its length.
 const MAX_NUMBER_BYTES: usize = 64;
 
+/// Well above what the hub takes, so that a value which is merely too deep gets a typed error.
+const MAX_DECODED_DEPTH: usize = 64;
+
 const CUT_SHORT: MalformedValue = MalformedValue("cut short");
+
+/// Candid's own guard against deep nesting does not see the stack of a Wasm module.
+fn nested<'de, D: Deserializer<'de>, T: Deserialize<'de>>(deserializer: D) -> Result<T, D::Error> {
+    thread_local! {
+        static DEPTH: Cell<usize> = const { Cell::new(0) };
+    }
+    let depth = DEPTH.get();
+    if depth >= MAX_DECODED_DEPTH {
+        return Err(de::Error::custom("a value is nested too deeply"));
+    }
+    DEPTH.set(depth + 1);
+    let inner = T::deserialize(deserializer);
+    DEPTH.set(depth);
+    inner
+}
 
 fn write_length(out: &mut Vec<u8>, length: usize) {
     leb128::write::unsigned(out, length as u64).expect("a vector takes any bytes");

@@ -29,7 +29,7 @@ fn get_prompt(arg: GetPrompt) -> Reply<Prompt> {
 #[candid_method(query)]
 fn get_signed(arg: Ticket) -> Reply<Signed> {
     let proof = proof();
-    login_reads(|person| person.hub.signatures.fetch(msg_caller(), arg.ticket, person.now(), &proof?))
+    login_reads(|person| person.hub.signatures.fetch(person.number, msg_caller(), arg.ticket, person.now(), &proof?))
 }
 
 #[query(hidden, decode_with = "decode", encode_with = "encode")]

@@ -11,14 +11,15 @@ use super::{
 };
 use crate::{
     anchor::Person,
+    claim::{Claim, stored::StoredClaim},
     history::{self, Entry},
     notice::Event,
     relation::Relation,
     signing::pending::Scope,
 };
 use attribute_hub_types::{
-    Source,
     api::{Action, ClaimStatus},
+    names,
 };
 use candid::Principal;
 
@@ -103,17 +104,25 @@ fn catch_up(person: &mut Person, grants: &mut [Grant], backend: Option<Principal
         let key = parsed(&grant.key);
         let claim = person.claim(pin.claim, &key.name).filter(|_| grant.is_in_force(State::Allowed, person.now()));
         // A backend is not told its own word, nor that the person has yet to accept it.
-        let own_word = claim.as_ref().is_some_and(|claim| Some(&claim.source) == backend.map(Source::Issuer).as_ref());
+        let is_own_word = |person: &Person, claim: &Claim| {
+            let by_backend =
+                |stated: &StoredClaim| stated.offered().is_some_and(|offered| Some(offered.issuer) == backend);
+            person
+                .stored_claims_named(names::stated(&key.name))
+                .iter()
+                .any(|stated| by_backend(stated) && stated.value == claim.value)
+        };
         match claim {
             Some(claim) if claim.meets(&key) => {
                 if grant.lapsed || !pin.has_value(&claim.value) || pin.level != claim.level {
                     entry.add(Action::Updated, &grant.key);
-                    news.extend((grant.lapsed || !own_word).then(|| grant.key.clone()));
+                    let is_echo = !grant.lapsed && !pin.has_value(&claim.value) && is_own_word(person, &claim);
+                    news.extend((!is_echo).then(|| grant.key.clone()));
                     grant.move_pin(&claim, person.now());
                 }
                 watch(person, grant);
             }
-            Some(claim) if own_word && claim.status == ClaimStatus::Offered => {}
+            Some(claim) if claim.status == ClaimStatus::Offered && is_own_word(person, &claim) => {}
             _ if grant.lapsed => {}
             _ => {
                 entry.add(Action::Lapsed, &grant.key);

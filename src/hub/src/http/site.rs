@@ -79,7 +79,10 @@ impl Site {
 
     /// `signatures_hash` is what the hub certifies beside the pages.
     pub fn serve(&self, path: &str, certificate: &[u8], signatures_hash: Hash) -> HttpResponse<'static> {
-        let route = self.routes.get(path).unwrap_or(&self.not_found);
+        // The certified tree does not tell one slash from several.
+        let mut letters: Vec<char> = path.chars().collect();
+        letters.dedup_by(|next, last| *next == '/' && *last == '/');
+        let route = self.routes.get(&String::from_iter(letters)).unwrap_or(&self.not_found);
         let mut response = route.response.clone();
         if let Ok(witness) = self.tree.witness(&route.entry, path) {
             let witness = fork(witness, pruned(signatures_hash));

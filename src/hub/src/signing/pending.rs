@@ -84,11 +84,11 @@ impl Signatures {
         self.distrusted_up_to = self.last_ticket;
     }
 
-    /// What `caller` prepared under that ticket, signed.
-    pub fn fetch(&self, caller: Principal, ticket: u64, now: u64, proof: &Proof) -> Result<Signed> {
+    /// What `caller` prepared for `anchor` under that ticket, signed.
+    pub fn fetch(&self, anchor: u64, caller: Principal, ticket: u64, now: u64, proof: &Proof) -> Result<Signed> {
         let pending = self.pending.get(&ticket).filter(|pending| {
             let distrusted = ticket <= self.distrusted_up_to && !pending.keys.is_empty();
-            pending.caller == caller && now < pending.expires_at && !distrusted
+            (pending.anchor, pending.caller) == (anchor, caller) && now < pending.expires_at && !distrusted
         });
         let pending = pending.ok_or(Cause::SignatureGone)?;
         let mut reply = pending.reply.clone();

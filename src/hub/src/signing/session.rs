@@ -98,7 +98,7 @@ pub fn get_delegation(
     let (ticket, _) = own
         .find(|(_, pending)| pending.reply.delegation.as_ref().is_some_and(is_wanted))
         .ok_or(Cause::SignatureGone)?;
-    signatures.fetch(caller, ticket, person.now(), proof)?.delegation.ok_or(Cause::SignatureGone)
+    signatures.fetch(person.number, caller, ticket, person.now(), proof)?.delegation.ok_or(Cause::SignatureGone)
 }
 
 pub fn revoke(hub: &mut Hub, caller: Principal) {

@@ -161,6 +161,6 @@ mod stand_in {
         assert_eq!(help.ada.relations(), []);
         world.replica.release(Hold::CallsTo(world.hub));
         world.wait(HOUR);
-        assert_eq!(help.ada.history()[0].events[0].action, Some(Action::Ended));
+        assert_eq!(world.sign_in("ada").history()[0].events[0].action, Some(Action::Ended));
     }
 }

@@ -9,7 +9,7 @@ fn every_page_is_certified_cannot_be_framed_and_runs_only_its_own_script() {
     let world = World::new();
     // A pending signature changes the certified data under the pages.
     world.one_click("ada", &app(APP, &[]));
-    for path in ["/", "/authorize", "/authorize/?openid=x", "/callback", "/admin", "/invitation"] {
+    for path in ["/", "//authorize", "/authorize/?openid=x", "/callback", "/admin", "/invitation"] {
         let page = world.replica.http_get(world.hub, path);
         assert_eq!(
             (page.status, page.header("x-frame-options"), page.header("cross-origin-opener-policy")),
@@ -35,14 +35,9 @@ fn every_page_is_certified_cannot_be_framed_and_runs_only_its_own_script() {
 #[test]
 fn any_other_path_gets_a_certified_404() {
     let world = World::new();
-    for path in ["/nothing", "/assets/", "/assets/none.js", "/authorize/more", "/a%20b", "//", "/.well-known/"] {
+    for path in ["/nothing", "/assets/", "/assets/none.js", "/authorize/more", "/a%20b", "//nothing", "/.well-known/"] {
         let response = world.replica.http_get(world.hub, path);
-        assert!(
-            response.status == 404 || (path == "//" && response.status == 200),
-            "{path}: {} {}",
-            response.status,
-            response.text()
-        );
+        assert_eq!(response.status, 404, "{path}: {}", response.text());
     }
 }
 

@@ -108,10 +108,10 @@ mod stand_in {
     #[test]
     fn a_key_that_drops_out_and_returns_works_throughout() {
         let snapshots: Option<Vec<String>> =
-            [1, 2].map(|n| vector(&format!("providers/rotation/entra-common.{n}.jwks.json"))).into_iter().collect();
-        let Some(mut snapshots) = snapshots else { return };
-        snapshots.push(vector("providers/entra-common.jwks.json").unwrap());
-        assert_eq!(snapshots.iter().map(|set| set.contains("Mc7l")).collect::<Vec<_>>(), [true, false, true]);
+            (1..=4).map(|n| vector(&format!("providers/rotation/entra-common.{n}.jwks.json"))).collect();
+        let Some(snapshots) = snapshots else { return };
+
+        assert_eq!(snapshots.iter().map(|set| set.contains("Mc7l")).collect::<Vec<_>>(), [true, true, false, true]);
         let world = World::new();
         set(&world, &[&snapshots[0]]).unwrap();
         for snapshot in &snapshots[1..] {

@@ -205,22 +205,22 @@ mod stand_in {
     }
 
     #[test]
-    fn with_too_few_cycles_for_an_outcall_people_still_sign_in_and_the_keys_catch_up_later() {
-        for cycles in [300_000_000, 0] {
+    fn after_a_time_with_too_few_cycles_nothing_is_lost_and_the_timer_runs_again() {
+        // An update needs a reserve of 40 billion. With these, the timer, its call or its outcall fails.
+        for cycles in [0, 40_010_000_000, 42_300_000_000, 82_300_000_000] {
             let world = World::new();
+            let anchor = world.sign_in("ada").anchor;
             let settings = stand_in_client::Settings { freezing_threshold_seconds: Some(0), ..Default::default() };
             world.replica.update_settings(world.hub, settings).unwrap();
             rotate(&world);
             world.replica.set_cycles(world.hub, cycles);
             world.wait(3 * HOUR);
-            if cycles > 0 {
-                world.sign_in("ada");
-                assert_eq!(world.stranger().list_providers()[0].key_ids, ["first"]);
-            }
+
             world.replica.set_cycles(world.hub, 10_000_000_000_000);
             world.wait(HOUR);
             world.wait(HOUR);
             assert_eq!(world.stranger().list_providers()[0].key_ids, ["first", "second"], "{cycles}");
+            assert_eq!(world.sign_in("ada").anchor, anchor);
         }
     }
 

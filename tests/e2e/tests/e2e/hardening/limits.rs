@@ -177,7 +177,10 @@ fn an_oversized_message_is_shed_before_the_hub_pays_for_it() {
         world.replica.http_post(world.hub, "/callback", "application/x-www-form-urlencoded", text(bytes).as_bytes())
     };
     assert_eq!([post(FORM_BYTES.max).status, post(FORM_BYTES.max + 1).status], [200, 413]);
-    assert_eq!(post(10 * FORM_BYTES.max).status, 413);
+    for (bytes, limit) in [(3 * FORM_BYTES.max, FORM_BYTES), (10 * FORM_BYTES.max, ARGUMENT_BYTES)] {
+        let refusal = post(bytes);
+        assert!(refusal.status >= 500 && refusal.text().contains(limit.name));
+    }
 }
 
 #[test]
@@ -333,4 +336,38 @@ fn past_the_count_of_logins_sessions_or_signatures_the_oldest_goes() {
     assert!(fetched(1));
     request(&logins[6], 1);
     assert_eq!([fetched(1), fetched(2)], [false, true]);
+}
+
+/// Natively, because it takes 50,000 sign-ins.
+#[test]
+fn past_the_hubs_room_for_signatures_the_oldest_go() {
+    use attribute_hub::{
+        Hub,
+        anchor::{self, sign_in},
+        consent::{
+            release::{Extras, release},
+            request::Request,
+        },
+        signing::prepare::prepare,
+    };
+    let login = Principal::from_slice(&[9]);
+    for (targets, room) in [(0, PENDING), (TARGETS.max, PENDING_BYTES / (TARGETS.max * size_of::<Principal>()))] {
+        let mut hub = Hub::open(Default::default(), Principal::from_slice(&[1]), 0).unwrap();
+        attribute_hub::registry::set_salt(&mut hub, [0; 32]);
+        let key = NewKey { public_key: vec![0x30, 1, 0].into(), label: "A key".into(), kind: KeyKind::RecoveryPhrase };
+        hub.transact(0, |hub| sign_in::sign_up(hub, login, SignUp { key, app: None })).unwrap();
+        let mut wanted = AppRequest { attributes: None, ..app(APP, &[]) };
+        wanted.delegation.as_mut().unwrap().targets = Some(vec![login; targets]);
+        let request = Request::parse(&hub, wanted).unwrap();
+        let flood = |person: &mut anchor::Person| {
+            let nothing = release(person, &[], &[], Extras { assurance: false, evidence: false });
+            for number in 0..room as u64 + 10 {
+                person.number = number;
+                prepare(person, login, &person.app(&request.origin)?, &request, &nothing)?;
+            }
+            Ok(())
+        };
+        hub.transact(0, |hub| anchor::act_as(hub, login, flood)).unwrap();
+        assert_eq!(hub.signatures.count(), room);
+    }
 }

@@ -239,11 +239,17 @@ impl Run {
         app(&origin(app_number), &keys.iter().map(String::as_str).collect::<Vec<_>>()).with_backend(backend(app_number))
     }
 
-    fn fetch(&self, login: Principal, ticket: u64) -> Option<(Principal, BTreeMap<String, Value>)> {
+    fn fetch(&self, who: usize, login: Principal, ticket: u64) -> Option<(Principal, BTreeMap<String, Value>)> {
         let signed = self
             .hub
             .signatures
-            .fetch(login, ticket, self.now, &Proof { certificate: Vec::new(), pages_hash: [0; 32] })
+            .fetch(
+                self.people[who].anchor?,
+                login,
+                ticket,
+                self.now,
+                &Proof { certificate: Vec::new(), pages_hash: [0; 32] },
+            )
             .ok()?;
         Some((
             Principal::self_authenticating(&signed.user_key),
@@ -254,7 +260,7 @@ impl Run {
     /// The app must get exactly what the model allows, under the principal that it has always had.
     fn receive(&mut self, who: usize, app: usize, keys: &[String], outcome: Outcome) {
         let ticket = prepared(outcome).ticket;
-        let (user, values) = self.fetch(self.login(who), ticket).unwrap();
+        let (user, values) = self.fetch(who, self.login(who), ticket).unwrap();
         let person = &mut self.people[who];
         assert_eq!(
             values,
@@ -364,7 +370,7 @@ impl Run {
 
     fn fetch_late(&mut self) {
         let Some(&(who, login, app, ticket)) = self.tickets.choose(&mut self.rng) else { return };
-        let Some((_, values)) = self.fetch(login, ticket) else { return self.saw("late fetches refused") };
+        let Some((_, values)) = self.fetch(who, login, ticket) else { return self.saw("late fetches refused") };
         for (key, value) in values {
             assert_eq!(self.people[who].fetchable(app, &key, self.now), Some(value));
             self.saw("values fetched late");
@@ -487,8 +493,14 @@ impl Run {
                 let arg = inviting(Proposal::Help { origin: origin(app), may_edit: true }, Some(now + 2 * HOUR));
                 let link = self.act(owner, |person| invitation::create(person, arg)).unwrap();
                 let id = self.act(who, |person| {
-                    invitation::answer(person, accepting(&link, Vec::new()))
-                        .map(|()| relation::list(person, None).relations[0].id)
+                    invitation::answer(person, accepting(&link, Vec::new())).map(|()| {
+                        relation::list(person, None)
+                            .relations
+                            .iter()
+                            .find(|one| one.role == Some(Role::Helping))
+                            .unwrap()
+                            .id
+                    })
                 });
                 self.helps.push(Help { owner, helper: who, app, id: id.unwrap(), until: now + 2 * HOUR });
             }

@@ -35,8 +35,9 @@ function encodeAssertion(name, value) {
 
 /** The shop offers a phone number with its own signature, and the person activates it. */
 async function confirmPhone(login, number) {
+  const origin = "https://shop.example";
   const { identity } = await connect(login, {
-    origin: "https://shop.example",
+    origin,
     backend: shop.getPrincipal(),
     offers: true,
   });
@@ -48,7 +49,7 @@ async function confirmPhone(login, number) {
   ok(
     await world.hub
       .actor(shop)
-      .offer_claim({ user: identity.getPrincipal(), name: "phone_number", value, expires_at: [], evidence }),
+      .offer_claim({ origin, user: identity.getPrincipal(), name: "phone_number", value, expires_at: [], evidence }),
   );
   const { id } = ok(await login.actor.list_claims()).find(({ name }) => name === "phone_number");
   ok(await login.actor.set_claim_active({ id, value, active: true }));

@@ -95,7 +95,9 @@ fn fill(world: &World) {
     for number in 1..=OFFERED_CLAIMS.max / CLAIMS_OF_AN_ISSUER.max {
         let at_app = user.allow_offers(&origin(number), issuer.principal());
         for name in 0..CLAIMS_OF_AN_ISSUER.max {
-            issuer.offer_claim(offer(at_app, &format!("attribute_{name}"), address("1 Main Street"))).unwrap();
+            issuer
+                .offer_claim(offer(&origin(number), at_app, &format!("attribute_{name}"), address("1 Main Street")))
+                .unwrap();
         }
     }
     for number in 0..RELATIONS.max {

@@ -97,8 +97,8 @@ pub fn passkey(key: &Caller, credential: &str) -> NewKey {
     NewKey { public_key: key.public_key().into(), label: "A passkey".into(), kind }
 }
 
-pub fn offer(user: Principal, name: &str, value: Value) -> Offer {
-    Offer { user, name: name.into(), value, expires_at: None, evidence: None }
+pub fn offer(origin: &str, user: Principal, name: &str, value: Value) -> Offer {
+    Offer { user, origin: origin.into(), name: name.into(), value, expires_at: None, evidence: None }
 }
 
 /// The prompt of an outcome that must be one.

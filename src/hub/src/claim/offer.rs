@@ -21,6 +21,7 @@ use candid::Principal;
 
 pub fn offer(hub: &mut Hub, issuer: Principal, offer: Offer) -> Result<()> {
     check_name(&offer.name)?;
+    let origin = offer.origin.parse::<Origin>()?.canonical();
     if offer.name == names::VERIFIED_EMAIL {
         return Err(Cause::invalid(
             "name",
@@ -38,7 +39,7 @@ pub fn offer(hub: &mut Hub, issuer: Principal, offer: Offer) -> Result<()> {
     };
     let (person, id, mut connection) = connection::of_backend(hub, issuer, offer.user)?;
     person.run(|person| {
-        if connection.may_offer != Some(true) {
+        if connection.may_offer != Some(true) || connection.origin != origin {
             return Err(Cause::NotAllowed);
         }
         limits::OFFERS.take(&mut connection.offers, person.now())?;

@@ -116,7 +116,7 @@ impl Grant {
     }
 
     /// The claim that the grant names, while it can meet the key and holds the value that was shown.
-    fn pinned_claim(&self, person: &Person) -> Option<Claim> {
+    pub fn pinned_claim(&self, person: &Person) -> Option<Claim> {
         let (pin, key) = (self.pin?, parsed(&self.key));
         person.claim(pin.claim, &key.name).filter(|claim| claim.meets(&key) && pin.has_value(&claim.value))
     }

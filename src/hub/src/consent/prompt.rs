@@ -72,7 +72,7 @@ pub fn questions(person: &Person, grants: &[Grant], wants: &[Want], evidence: bo
             required: want.required,
             candidates: agreements.iter().map(|agreement| candidate(person, agreement, want, evidence)).collect(),
             typing: typing_for(registry, want),
-            last_claim_id: grant.and_then(|grant| grant.pin).map(|pin| pin.claim),
+            last_claim_id: grant.and_then(|grant| grant.pinned_claim(person)).map(|claim| claim.id),
             declined: grant.is_some_and(|grant| !grant.has_shared() && !grant.had_nothing),
             answered: is_answered(person, grants, want, evidence),
             name: key.name,

@@ -18,6 +18,7 @@ pub struct SignedAssertion {
 #[derive(CandidType, Deserialize, Clone, Debug, PartialEq, Eq)]
 pub struct Offer {
     pub user: Principal,
+    pub origin: String,
     pub name: String,
     pub value: Value,
     pub expires_at: Option<u64>,
@@ -36,6 +37,7 @@ pub struct ByUser {
 }
 
 #[derive(CandidType, Deserialize, Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum NoticeEvent {
     Changed { key: String, value: Value, level: Level },
     Lapsed { key: String },

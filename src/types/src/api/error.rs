@@ -12,6 +12,7 @@ pub struct Error {
 }
 
 #[derive(CandidType, Deserialize, thiserror::Error, Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Cause {
     #[error("The anonymous principal cannot do this. Call with a key of your own.")]
     AnonymousCaller,

@@ -97,14 +97,14 @@ fn an_apps_correction_reaches_the_other_followers_once_activated_and_does_not_ec
         if trusted {
             world.trust(form.backend.principal(), 50, &["address"]);
         }
-        form.backend.offer_claim(offer(form.user, "address", address("1 Main St"))).unwrap();
+        form.backend.offer_claim(offer(&form.origin, form.user, "address", address("1 Main St"))).unwrap();
         assert_eq!(shop.hears(), []);
         assert_eq!(ada.switch(form.backend.principal(), "address", true).replaces_claim_id, Some(home.id));
         let level = if trusted { Level::Verified } else { Level::SelfAsserted };
         assert_eq!((shop.hears(), form.hears()), (vec![changed("address", address("1 Main St"), level)], Vec::new()));
 
         // An app that offers back whatever it hears.
-        shop.backend.offer_claim(offer(shop.user, "address", address("1 Main St"))).unwrap();
+        shop.backend.offer_claim(offer(&shop.origin, shop.user, "address", address("1 Main St"))).unwrap();
         ada.switch(shop.backend.principal(), "address", true);
         assert_eq!((shop.hears(), form.hears()), (Vec::new(), Vec::new()));
     }

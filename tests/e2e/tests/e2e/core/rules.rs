@@ -149,7 +149,8 @@ fn rule_4_a_value_that_changed_is_never_signed_unseen() {
     let ticket = prepared(ada.answer(&app, ada.agreeing(&app)).unwrap());
     world.sign_in_with("ada", json!({ "name": "Third" })).unwrap();
     refused!(ada.get_signed(ticket), Cause::SignatureGone);
-    assert_eq!(asked(ada.request(&app)).questions[0].candidates[0].value, Value::text("Third"));
+    let question = asked(ada.request(&app)).questions.remove(0);
+    assert_eq!((&question.candidates[0].value, question.last_claim_id), (&Value::text("Third"), None));
     assert_eq!(ada.connection(APP).grants[0].status, Some(GrantStatus::Paused));
 }
 

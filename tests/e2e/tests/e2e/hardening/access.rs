@@ -62,7 +62,7 @@ fn scene(world: &World) -> Scene<'_> {
     (0..20).for_each(|number| drop(owner.state("nickname", Value::text(number.to_string()))));
     let (issuer, key, mailer) = (world.stranger(), world.stranger(), email::set_mailer(world));
     let user = owner.allow_offers(APP, issuer.principal());
-    issuer.offer_claim(offer(user, "tier", Value::nat(1))).unwrap();
+    issuer.offer_claim(offer(APP, user, "tier", Value::nat(1))).unwrap();
     let got = owner.agree(&app(APP, &["name"]));
     owner.consent(&app(APP, &["locale"]), remembered(vec![typed("locale", "en")]));
     let share = || inviting(Proposal::Share { decisions: vec![typed("name", "Al")] }, None);
@@ -179,7 +179,7 @@ fn entry(method: &str, scene: &Scene, caller: &Caller) -> (&'static [Kind], Vec<
         "app_prepare_delegation" => with(&[Session], AppPrepareDelegation { session_key }),
         "app_get_delegation" => with(&[Session], AppGetDelegation { session_key, expiration: scene.expiration }),
         "app_revoke_session" => (NAMED, nothing),
-        "offer_claim" => with(&[Issuer], offer(user, "rank", Value::nat(1))),
+        "offer_claim" => with(&[Issuer], offer(APP, user, "rank", Value::nat(1))),
         "list_standing_keys" => with(&[Issuer], ByUser { user }),
         "withdraw_claim" => with(NAMED, WithdrawClaim { user, name: "rank".into() }),
         "list_notices" => with(NAMED, at(APP)),

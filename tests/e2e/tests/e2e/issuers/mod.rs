@@ -27,7 +27,7 @@ impl<'w> Backend<'w> {
     }
 
     pub fn offer(&self, name: &str, value: Value) -> Reply<()> {
-        self.caller.offer_claim(offer(self.user, name, value))
+        self.caller.offer_claim(offer(&self.origin, self.user, name, value))
     }
 
     /// Offers a claim, which the person activates.

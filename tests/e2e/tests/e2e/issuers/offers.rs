@@ -55,7 +55,10 @@ fn a_person_can_neither_offer_in_an_issuers_name_nor_alter_its_claim() {
     let claim = shop.vouch(&ada, "address", address("1 Main St"));
     let at_the_shop = ada.revisit(&app(&shop.origin, &[])).app(&world);
     for person in [&ada.login, &at_the_shop] {
-        refused!(person.offer_claim(offer(shop.user, "address", address("The Palace"))), Cause::NotAllowed);
+        refused!(
+            person.offer_claim(offer(&shop.origin, shop.user, "address", address("The Palace"))),
+            Cause::NotAllowed
+        );
     }
     refused!(
         ada.set_claim(SetClaim { id: Some(claim.id), name: "address".into(), value: address("The Palace") }),
@@ -71,7 +74,7 @@ fn an_issuer_that_was_not_allowed_is_refused_and_learns_nothing_from_it() {
     let world = World::new();
     let (ada, shop) = (world.sign_in("ada"), world.named("shop"));
     world.trust(shop.principal(), 100, &["name"]);
-    let attempt = |user| shop.offer_claim(offer(user, "name", Value::text("A")));
+    let attempt = |user| shop.offer_claim(offer(APP, user, "name", Value::text("A")));
     refused!(attempt(world.stranger().principal()), Cause::NotAllowed);
     refused!(attempt(Backend::of(&ada, "another").user), Cause::NotAllowed);
     let named = app(APP, &[]).with_backend(shop.principal());
@@ -89,6 +92,8 @@ fn an_issuer_that_was_not_allowed_is_refused_and_learns_nothing_from_it() {
     })
     .unwrap();
     attempt(user).unwrap();
+    // Another app has named this backend as its own.
+    refused!(attempt(ada.allow_offers(OTHER_APP, shop.principal())), Cause::NotAllowed);
     ada.remove_connection(at(APP)).unwrap();
     refused!(attempt(user), Cause::NotAllowed);
 }
@@ -155,7 +160,7 @@ fn an_issuer_at_two_apps_cannot_tell_that_its_two_users_are_one_person() {
     let shop = Backend::of(&ada, "shop");
     let first = shop.vouch(&ada, "note0", Value::nat(1));
     (1..20).for_each(|number| shop.offer(&format!("note{number}"), Value::nat(1)).unwrap());
-    shop.caller.offer_claim(offer(ada.allow_offers(OTHER_APP, shop.id), "note0", Value::nat(2))).unwrap();
+    shop.caller.offer_claim(offer(OTHER_APP, ada.allow_offers(OTHER_APP, shop.id), "note0", Value::nat(2))).unwrap();
     let kept = ada.list_claims().unwrap().into_iter().find(|claim| claim.id == first.id).unwrap();
     assert_eq!((kept.value, kept.status), (first.value, Some(ClaimStatus::Active)));
 }
@@ -208,7 +213,10 @@ fn an_offer_past_the_quota_is_refused_even_from_a_new_backend_of_that_app() {
 
     let successor = world.stranger();
     ada.revisit(&app(&shop.origin, &[]).with_backend(successor.principal()));
-    refused!(successor.offer_claim(offer(shop.user, "one-more", Value::nat(1))), Cause::LimitExceeded { .. });
+    refused!(
+        successor.offer_claim(offer(&shop.origin, shop.user, "one-more", Value::nat(1))),
+        Cause::LimitExceeded { .. }
+    );
     Backend::of(&ada, "other").offer("note", Value::nat(1)).unwrap();
 }
 

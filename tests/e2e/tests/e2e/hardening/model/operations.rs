@@ -70,7 +70,10 @@ impl Run {
                 };
                 provider::install(hub, provider::draft(hub, config)?)?;
             }
-            registry::issuer::set(
+            // No helper can type it, so no offer of it takes another claim's place, which the model leaves out.
+let website = Definition { self_assertable: false, ..hub.registry.definitions["website"].clone() };
+registry::definition::set(hub, website)?;
+registry::issuer::set(
                 hub,
                 Issuer { id: backend(0), label: "Trusted".into(), weight: 50, names: vec!["website".into()] },
             )
@@ -528,7 +531,7 @@ impl Run {
             .act(who, |person| access::edit(person, EditAsHelper { id, key: key.clone(), value: Some(value.clone()) }))
         {
             Err(Cause::NotAllowed) => assert!(!shown.contains_key(&key)),
-            Err(Cause::NotEditable) => assert!(key.contains(':') || key == "email"),
+            Err(Cause::NotEditable) => assert!(key.contains(':') || key == "email" || key == "website"),
             Err(Cause::LimitExceeded { .. }) => {}
             reply => {
                 assert!(reply.is_ok() && shown.contains_key(&key));

@@ -45,8 +45,8 @@ for (const { name, steps } of cases) {
       const outcome = verify(chain, certified, issuer, {
         ...options,
         now: BigInt(options.now),
-        nonce: options.nonce && Buffer.from(options.nonce, "base64"),
-        challenges: options.challenges && challenges,
+        ...(options.nonce && { nonce: Buffer.from(options.nonce, "base64") }),
+        ...(options.challenges && { challenges }),
       });
       if (error) {
         await assert.rejects(outcome, { name: "VerifyError", code: error });
@@ -130,6 +130,8 @@ test("a mistyped setting is refused rather than ignored", async () => {
   for (const options of [
     { orign: origin },
     { origin: undefined },
+    { origin, nonce: undefined },
+    { origin, challenges: undefined },
     { require: "email" },
     { minLevel: { email: "Verified" } },
     { minLevel: "verified" },

@@ -19,7 +19,7 @@ use candid::Principal;
 /// fn adult(user: Principal, key: &SigningKey, key_der: &[u8], random: [u8; 32], now: u64) -> Result<Offer, Error> {
 ///     let draft = Claim::new("is_over_18_years_old", Value::yes_no(true))?.draft(random, now);
 ///     let signature = key.sign(&draft.message()).to_bytes();
-///     Ok(draft.signed_offer(user, key_der, &signature))
+///     Ok(draft.signed_offer(user, "https://age.example", key_der, &signature))
 /// }
 /// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -52,9 +52,16 @@ impl Claim {
         Draft(Assertion { id, name: self.name, value: self.value, issued_at: now, expires_at: self.expires_at })
     }
 
-    /// The argument of the hub's `offer_claim`, with no evidence.
-    pub fn unsigned_offer(self, user: Principal) -> Offer {
-        Offer { user, name: self.name, value: self.value, expires_at: self.expires_at, evidence: None }
+    /// The argument of the hub's `offer_claim`, with no evidence. `origin` is the issuer's own app.
+    pub fn unsigned_offer(self, user: Principal, origin: &str) -> Offer {
+        Offer {
+            user,
+            origin: origin.to_owned(),
+            name: self.name,
+            value: self.value,
+            expires_at: self.expires_at,
+            evidence: None,
+        }
     }
 }
 
@@ -64,14 +71,14 @@ impl Draft {
         assertion_message(&self.0.encode())
     }
 
-    /// The argument of the hub's `offer_claim`. `public_key` is DER.
-    pub fn signed_offer(&self, user: Principal, public_key: &[u8], signature: &[u8]) -> Offer {
+    /// The argument of the hub's `offer_claim`. `origin` is the issuer's own app, and `public_key` is DER.
+    pub fn signed_offer(&self, user: Principal, origin: &str, public_key: &[u8], signature: &[u8]) -> Offer {
         let evidence = SignedAssertion {
             assertion: self.0.encode().into(),
             public_key: public_key.to_vec().into(),
             signature: signature.to_vec().into(),
         };
         let Assertion { name, value, expires_at, .. } = self.0.clone();
-        Offer { user, name, value, expires_at, evidence: Some(evidence) }
+        Offer { user, origin: origin.to_owned(), name, value, expires_at, evidence: Some(evidence) }
     }
 }

@@ -25,7 +25,8 @@ mod signature;
 mod verifier;
 
 pub use attribute_hub_types::api::{
-    Delegation, Notice, NoticeEvent, Notices, Offer, SignedBundle, SignedDelegation, SignedSingle, Terms,
+    Cause, Delegation, Error as HubError, Notice, NoticeEvent, Notices, Offer, SignedAssertion, SignedBundle,
+    SignedDelegation, SignedSingle, Terms,
 };
 pub use attribute_hub_types::{Level, Value};
 pub use attributes::{Attribute, Attributes, bare_name};

@@ -29,6 +29,7 @@ impl Verifier {
     /// Checks sender, origin and order, moves the cursor, and gives the notices not seen before.
     ///
     /// `sender` is the caller of `attribute_hub_notify`, or the canister that answered `list_notices`.
+    /// Call that as an update: one node alone answers a query, and could forge it.
     pub fn accept_notices(
         &self,
         sender: Principal,

@@ -53,7 +53,8 @@ export class Challenges {
     if (!equalBytes(bytes.subarray(16), this.#tag(bytes.subarray(0, 16)))) fail("WrongNonce");
     const expiry = new DataView(bytes.buffer).getBigUint64(0);
     if (expiry < now || expiry <= this.#forgottenUntil) fail("NonceExpired");
-    const until = new Date(Number(expiry / 1_000_000n) + 1);
+    // Beyond the expiry, since another process's clock may be behind.
+    const until = new Date(Number((expiry + 5n * MINUTE) / 1_000_000n));
     if (!(this.#store ? await this.#store.add(challenge, until) : this.#add(challenge, expiry, now))) fail("NonceUsed");
   }
 

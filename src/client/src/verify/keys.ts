@@ -45,7 +45,9 @@ export async function isSignedBy(der: Uint8Array, message: Uint8Array, signature
 }
 
 function isEd25519(key: Uint8Array, message: Uint8Array, signature: Uint8Array): Promise<boolean> {
-  const isWeak = () => ed25519.Point.fromHex(signature.subarray(0, 32)).isSmallOrder();
+  // The library's equation ignores a point's torsion, and that of the Rust verifier does not.
+  const points = () => [key, signature.subarray(0, 32)].map((bytes) => ed25519.Point.fromHex(bytes));
+  const isWeak = () => points().some((point) => point.isSmallOrder() || !point.isTorsionFree());
   return passes(() => ed25519.verify(signature, message, key, { zip215: false }) && !isWeak());
 }
 

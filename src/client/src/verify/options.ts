@@ -54,6 +54,8 @@ const isAmount = (value: unknown): boolean => Number.isFinite(value) && (value a
 const isRecordOf = (fits: (value: unknown) => boolean) => (value: unknown) =>
   Object.prototype.toString.call(value) === "[object Object]" && Object.values(value as object).every(fits);
 
+const GUARDS = ["origin", "nonce", "challenges"];
+
 /** A mistyped option must not switch a check off. */
 const FORMS: Record<keyof VerifyOptions, (value: unknown) => boolean> = {
   origin: (value) => typeof value === "string" && canonicalOrigin(value) !== undefined,
@@ -74,11 +76,12 @@ const FORMS: Record<keyof VerifyOptions, (value: unknown) => boolean> = {
 export function readSettings(issuer: Issuer, options: VerifyOptions): Settings {
   for (const [name, value] of Object.entries(options)) {
     if (!Object.hasOwn(FORMS, name)) fail("InvalidConfig", `there is no option \`${name}\``);
+    // As from a variable that was never set, or a session that is gone.
+    if (value === undefined && GUARDS.includes(name)) fail("InvalidConfig", `\`${name}\` is undefined`);
     if (value !== undefined && !FORMS[name as keyof VerifyOptions](value)) fail("InvalidConfig", `\`${name}\``);
   }
   const { origin, challenges, proof, nonce, target } = options;
-  // Also where it is named and undefined, as from a variable that was never set.
-  if ((challenges || "origin" in options) && origin === undefined) fail("InvalidConfig", "`origin` is missing");
+  if (challenges && origin === undefined) fail("InvalidConfig", "`challenges` needs `origin`");
   if (proof !== undefined && !challenges) fail("InvalidConfig", "`proof` needs `challenges`");
 
   const named = typeof issuer === "object" && issuer && "canisterId" in issuer ? issuer : { canisterId: issuer };

@@ -84,7 +84,7 @@ fn apply(notice: Notice) {
         Some(NoticeEvent::Changed { key, value, .. }) => (key, Some(value)),
         Some(NoticeEvent::Lapsed { key } | NoticeEvent::Revoked { key }) => (key, None),
         Some(NoticeEvent::Erase) => return store::remove_user(notice.user),
-        None => return,
+        _ => return,
     };
     let text = value.as_ref().and_then(Value::as_text).map(str::to_owned);
     match bare_name(&key) {

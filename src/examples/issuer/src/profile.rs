@@ -56,7 +56,7 @@ pub fn apply(notice: Notice) {
             profile.fields.retain(|field| field.key != key);
         }
         Some(NoticeEvent::Erase) => return store::remove_profile(notice.user),
-        None => return,
+        _ => return,
     }
     store::set_profile(notice.user, &profile);
 }

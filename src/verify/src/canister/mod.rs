@@ -26,7 +26,7 @@
 
 mod offers;
 
-pub use offers::{claims_signature, offer, offer_prepared, prepare_claims, withdraw};
+pub use offers::{claims_signature, offer, offer_prepared, offer_signed, prepare_claims, withdraw};
 
 use crate::signature::Signatures;
 use crate::{

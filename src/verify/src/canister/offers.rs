@@ -5,12 +5,12 @@
 //! ```
 
 use super::{call, with_secret, with_verifier};
-use crate::signature::{CBOR_TAG, Signatures};
-use crate::{Claim, Draft, Error, MINUTE, Offer, error::at_most};
+use crate::signature::{CBOR_TAG, Network, Signatures};
+use crate::{Claim, Draft, Error, MINUTE, error::at_most};
 use attribute_hub_types::api::{self, WithdrawClaim};
 use attribute_hub_types::signed::{Hash, canister_public_key, sha256};
 use candid::{CandidType, Principal};
-use ic_cdk::api::{canister_self, certified_data_set, data_certificate, time};
+use ic_cdk::api::{canister_self, certified_data_set, data_certificate, root_key, time};
 use ic_certification::{AsHashTree, HashTree, RbTree, labeled, labeled_hash};
 use serde::Serialize;
 use serde_bytes::ByteBuf;
@@ -49,7 +49,7 @@ struct CanisterSignature {
 /// for this user. They wait 5 minutes, or until an upgrade.
 ///
 /// This sets the canister's certified data. A canister that certifies other things adds
-/// [`Draft::message`] to its own tree instead, and calls [`offer`].
+/// [`Draft::message`] to its own tree instead, and calls [`offer_signed`].
 pub async fn prepare_claims(user: Principal, claims: Vec<Claim>) -> Result<(), Error> {
     at_most(claims.len(), MAX_CLAIMS, "claims prepared at once")?;
     let prepared = with_secret(|secret| Prepared {
@@ -80,27 +80,44 @@ pub fn claims_signature(user: Principal) -> Result<Vec<u8>, Error> {
 pub async fn offer_prepared(user: Principal, signature: &[u8]) -> Result<(), Error> {
     let Prepared { seed, drafts, .. } = WAITING.with_borrow(|waiting| waiting.get(user, time()).cloned())?;
     let key = canister_public_key(canister_self(), &seed);
-    with_verifier(|verifier| {
-        let mut signatures = Signatures::new(&verifier.network, time());
-        drafts.iter().try_for_each(|draft| signatures.verify(&key, &draft.message(), signature))
-    })?;
+    // With no remembered subnet key: these bytes must also pass in a verifier that has none.
+    let network = Network::new(&root_key()).expect("the system's root key is valid");
+    let mut signatures = Signatures::new(&network, time());
+    drafts.iter().try_for_each(|draft| signatures.verify(&key, &draft.message(), signature))?;
     for draft in drafts {
-        offer(draft.signed_offer(user, &key, signature)).await?;
+        // The issuer may have withdrawn or replaced it while the one before was under way.
+        if WAITING.with_borrow(|waiting| waiting.by_user.get(&user).is_none_or(|prepared| prepared.seed != seed)) {
+            return Err(Error::NothingPrepared);
+        }
+        call_hub("offer_claim", draft.signed_offer(user, &origin()?, &key, signature)).await?;
     }
     // Else the user could bring a claim back after the issuer has withdrawn it.
     forget(user, |prepared| prepared.seed == seed);
     Ok(())
 }
 
-/// Puts a claim into the person's inbox at the hub, in place of this canister's earlier one of that name.
-pub async fn offer(offer: Offer) -> Result<(), Error> {
-    call_hub("offer_claim", offer).await
+/// Puts a claim with no evidence into the person's inbox at the hub, in place of this canister's
+/// earlier one of that name. Drops what was prepared for the user.
+pub async fn offer(user: Principal, claim: Claim) -> Result<(), Error> {
+    forget(user, |_| true);
+    call_hub("offer_claim", claim.unsigned_offer(user, &origin()?)).await
+}
+
+/// As [`offer`], for a draft that this canister has signed by its own means. `public_key` is DER.
+pub async fn offer_signed(user: Principal, draft: &Draft, public_key: &[u8], signature: &[u8]) -> Result<(), Error> {
+    forget(user, |_| true);
+    call_hub("offer_claim", draft.signed_offer(user, &origin()?, public_key, signature)).await
 }
 
 /// Takes this canister's claim of that name back, and drops what was prepared for the user.
 pub async fn withdraw(user: Principal, name: &str) -> Result<(), Error> {
     forget(user, |_| true);
     call_hub("withdraw_claim", WithdrawClaim { user, name: name.to_owned() }).await
+}
+
+/// Any app can name this canister as its backend. With the origin, the hub refuses that app's users.
+fn origin() -> Result<String, Error> {
+    with_verifier(|verifier| Ok(verifier.origin.to_string()))
 }
 
 async fn call_hub(method: &'static str, argument: impl CandidType) -> Result<(), Error> {

@@ -462,8 +462,12 @@ fn issuer(key: Key) -> Principal {
 
 fn attest<'a>(scene: &'a mut Scene, key: &str, signer: Key, claim: Claim) -> &'a mut Evidence {
     let draft = claim.draft([6; 32], 5);
-    let offer =
-        draft.signed_offer(Principal::anonymous(), &signer.der(), &signer.sign(&draft.message(), &scene.network));
+    let offer = draft.signed_offer(
+        Principal::anonymous(),
+        ORIGIN,
+        &signer.der(),
+        &signer.sign(&draft.message(), &scene.network),
+    );
     let list = scene.bundle.evidence.entry(key.into()).or_default();
     list.push(Evidence { issuer: issuer(signer), signed: offer.evidence.unwrap() });
     list.last_mut().unwrap()

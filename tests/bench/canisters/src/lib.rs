@@ -12,7 +12,7 @@
 //! | `ours_bundle` | `(Signed)` | Its bundle, against the principal of `user_key`. Uses the nonce up |
 //! | `stock_bundle` | `(Signed)` | The same with `ic-signature-verification`, signature alone |
 //! | `ours_sender_info` | | The call's `sender_info`, which must hold `email`. Uses the nonce up |
-//! | `rs256_rsa_0_9`, `rs256_rsa_0_10` | `(Rs256)` | Loading the key, and checking one signature: `(nat64, nat64)` |
+//! | `rs256_ours`, `rs256_rsa_0_9`, `rs256_rsa_0_10` | `(Rs256)` | Loading the key, and checking one signature: `(nat64, nat64)` |
 //!
 //! The first `ours_` check after `configure` is the cold one; later ones know the subnet's key.
 //! `Rs256` is `record { modulus : blob; exponent : blob; message : blob; signature : blob }`.
@@ -88,6 +88,14 @@ fn stock_bundle(signed: Signed) -> u64 {
 #[update]
 fn ours_sender_info() -> u64 {
     measure(|| canister::verify_sender_info(&Options::new().require("email")).expect("valid")).1
+}
+
+#[update]
+fn rs256_ours(input: Rs256) -> (u64, u64) {
+    use attribute_hub_types::signed::sha256;
+    use token_signature::{Algorithm, KeyMaterial};
+    let (key, load) = measure(|| KeyMaterial::rsa(&input.modulus, &input.exponent).unwrap().verifier().unwrap());
+    (load, measure(|| assert!(key.verifies(Algorithm::Rs256, &sha256(&input.message), &input.signature))).1)
 }
 
 #[update]

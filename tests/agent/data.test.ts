@@ -176,8 +176,8 @@ test("an account is deleted only after the warning is acknowledged and its own o
   await button(page, "Sign in and delete").click();
   await signInWithGoogle(visitor, page, person.account);
   await sees(page.getByRole("main"), "Your account is deleted.");
-  assert.deepEqual((await person.actor.get_me()).Err.cause, [{ NotSignedIn: null }]);
   const again = await world.signIn(person.account);
+  assert.notEqual(again.anchor, person.anchor);
   assert.notEqual((await connect(again, { origin: SHOP })).identity.getPrincipal().toText(), before.toText());
   assert.equal(ok(await stranger.actor.get_me()).anchor, stranger.anchor);
 });

@@ -34,7 +34,8 @@ async function sender(person, origin, { keys, trustedAs }) {
   const id = identity.getPrincipal();
   if (trustedAs) ok(await world.hub.admin.set_issuer({ id, label: trustedAs, weight: 60, names: ["address"] }));
   const user = (await connect(person, { origin, keys, backend: id, offers: true })).identity.getPrincipal();
-  return (name, value) => world.hub.actor(identity).offer_claim({ user, name, value, expires_at: [], evidence: [] });
+  return (name, value) =>
+    world.hub.actor(identity).offer_claim({ origin, user, name, value, expires_at: [], evidence: [] });
 }
 
 async function offeredStatuses(person) {

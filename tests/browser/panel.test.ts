@@ -324,9 +324,9 @@ test("a detail is added, shared and revoked by keyboard alone at 360 px, and the
 test("signing out everywhere ends the other logins, and keeps consent", async (t) => {
   const person = await newPerson(world);
   await connect(person, { origin: SHOP, keys: ["name"] });
-  const elsewhere = await signInAs(world, t, person, "/#/details");
+  const elsewhere = await openAs(world, t, person, "/#/details");
   await row(elsewhere.page, person.email).waitFor();
-  const { page } = await openAs(world, t, person, "/#/sign-in");
+  const { page } = await signInAs(world, t, person, "/#/sign-in");
   await button(page, "Sign out everywhere").click();
   await submit(page, "Sign out everywhere");
   await sees(main(page), "You are signed out everywhere.");
@@ -397,7 +397,8 @@ test("adding a passkey long after signing in asks for a new sign-in first, and m
   await signInWithGoogle(visitor, page, person.account);
   await sees(page.getByRole("status"), "The passkey is added.");
   assert.equal(visitor.passkeys.credentials.size, 1);
-  assert.equal(ok(await person.actor.get_me()).methods.length, 2);
+  await row(page, "Passkey · Added").waitFor();
+  assert.deepEqual((await person.actor.get_me()).Err.cause, [{ NotSignedIn: null }], "the replaced login has ended");
 });
 
 test("a login that expires under an open form asks for a new sign-in, and then saves what was typed", async (t) => {

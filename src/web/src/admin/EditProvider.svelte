@@ -75,7 +75,7 @@ async function save(): Promise<void> {
   {/if}
   <label class="field">Issuer <input required inputmode="url" spellcheck="false" readonly={before !== undefined || preset !== ""} bind:value={form.issuer} /></label>
   <label class="field">Name on the button <input required bind:value={form.name} /></label>
-  <Copyable label="Redirect address to register with the provider" text="{location.origin}/callback" />
+  <Copyable label="Redirect address to register" text="{location.origin}/callback" />
   <label class="field">Client ID <input required autocomplete="off" spellcheck="false" bind:value={form.clientId} /></label>
   <label class="choice">
     <input type="checkbox" bind:checked={form.implicit} />

@@ -5,6 +5,7 @@ import {
   type Connection,
   caseOf,
   type Definition,
+  type Grant,
   type Persona,
   type Relation,
   type RemovedConnection,
@@ -12,6 +13,7 @@ import {
 } from "../hub/types.ts";
 import { Loader } from "./frame/loader.svelte.ts";
 import { allPages } from "./frame/pages.ts";
+import { appName } from "./frame/words.ts";
 
 interface Snapshot {
   claims: Claim[];
@@ -65,10 +67,15 @@ class Records {
   }
 
   /** The apps that are allowed this claim now. */
-  appsUsing({ id }: Claim): Connection[] {
-    return this.connections.filter(({ grants }) =>
-      grants.some(({ claim_id, status }) => claim_id[0] === id && stateOf(status) === "Allowed"),
-    );
+  appsUsing(claim: Claim): Connection[] {
+    return this.connections.filter(({ grants }) => allow(grants, claim));
+  }
+
+  /** The apps and people who get this claim. `following` keeps those who are sent its changes. */
+  receiversOf(claim: Claim, { following = false } = {}): string[] {
+    const apps = this.appsUsing(claim).filter(({ keep_updated }) => keep_updated || !following);
+    const people = this.relations.filter(({ grants }) => allow(grants, claim));
+    return [...apps.map(({ origin }) => appName(origin)), ...people.map(({ label }) => label)];
   }
 }
 
@@ -79,6 +86,10 @@ export function stateOf<Variant extends object>([variant]: [] | [Variant]):
   | ReturnType<typeof caseOf<Variant>>
   | undefined {
   return variant && caseOf(variant);
+}
+
+function allow(grants: Grant[], { id }: Claim): boolean {
+  return grants.some(({ claim_id, status }) => claim_id[0] === id && stateOf(status) === "Allowed");
 }
 
 function nameOf(key: string): string {

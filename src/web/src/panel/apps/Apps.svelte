@@ -40,6 +40,7 @@ const removed = $derived(records.removed.filter(matches));
         <div class="row">
           {#if persona}<span class="badge persona"><bdi>{persona.name}</bdi></span>{/if}
           {#if shared.some(({ implicit }) => implicit)}<span class="badge">Shared without asking</span>{/if}
+          {#if connection.grants.some(({ status }) => stateOf(status) === "Paused")}<span class="badge warning">A detail is paused</span>{/if}
           {#if connection.keep_updated}<span class="badge good">Kept up to date</span>{/if}
           {#if deliveries.includes("Pending")}<span class="badge warning">Update pending</span>{/if}
           {#if deliveries.includes("GivenUp")}<span class="badge error">Update given up</span>{/if}

@@ -6,7 +6,7 @@ import ValueText from "../../value/ValueText.svelte";
 import { openDialog } from "../frame/dialogs.ts";
 import Heading from "../frame/Heading.svelte";
 import { linkTo } from "../frame/route.svelte.ts";
-import { appName, dayText, listText } from "../frame/words.ts";
+import { dayText, listText } from "../frame/words.ts";
 import { records, stateOf } from "../records.svelte.ts";
 import AddEmail from "./AddEmail.svelte";
 import { askToDelete, byImportance, isFromAccount, isTyped, sourceText, wasOffered } from "./claim.ts";
@@ -35,7 +35,7 @@ function described(claim: Claim): string {
 {:else}
   <ul class="items">
     {#each claims as claim (`${claim.id} ${claim.key}`)}
-      {@const apps = claim.derived ? [] : records.appsUsing(claim)}
+      {@const receivers = claim.derived ? [] : records.receiversOf(claim)}
       {@const active = stateOf(claim.status) === "Active"}
       <li>
         <div class="about">
@@ -51,7 +51,7 @@ function described(claim: Claim): string {
             {/if}
             {#if claim.expires_at[0]}Valid until {dayText(claim.expires_at[0])}.{/if}
             {#if claim.relay}A relay address: it forwards mail and hides your real one.{/if}
-            {#if apps.length > 0}Shared with {listText(apps.map(({ origin }) => appName(origin)))}.{/if}
+            {#if receivers.length > 0}Shared with {listText(receivers)}.{/if}
           </p>
         </div>
         {#if claim.derived}

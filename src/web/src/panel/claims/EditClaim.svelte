@@ -17,7 +17,7 @@ let value: Value | undefined = $state.raw(untrack(() => claim?.value));
 
 const label = $derived(records.labelOf(name));
 const apps = $derived(claim ? records.appsUsing(claim) : []);
-const following = $derived(apps.filter((app) => app.keep_updated).map(({ origin }) => appName(origin)));
+const following = $derived(claim ? records.receiversOf(claim, { following: true }) : []);
 const others = $derived(apps.filter((app) => !app.keep_updated).map(({ origin }) => appName(origin)));
 
 function save(): Promise<Claim> {
@@ -36,6 +36,6 @@ function save(): Promise<Claim> {
     </label>
   {/if}
   {#key name}<ValueInput {label} shape={records.shapeOf(name)} bind:value />{/key}
-  {#if following.length > 0}<p class="notice">The new value goes to {listText(following)}, which you keep up to date.</p>{/if}
+  {#if following.length > 0}<p class="notice">The new value goes to {listText(following)}.</p>{/if}
   {#if others.length > 0}<p class="notice">Nothing is sent to {listText(others)}. You will be asked when you next sign in there.</p>{/if}
 </FormDialog>

@@ -18,8 +18,8 @@ const status = $derived(stateOf(claim.status));
 const shape = $derived(records.shapeOf(claim.name));
 const through = $derived(appName(claim.offered_by[0] ?? ""));
 const replaced = $derived(status === "Active" ? undefined : records.claim(claim.replaces_claim_id[0]));
-const followers = $derived(replaced ? records.appsUsing(replaced).filter((app) => app.keep_updated) : []);
-const apps = $derived(records.appsUsing(claim));
+const followers = $derived(replaced ? records.receiversOf(replaced, { following: true }) : []);
+const receivers = $derived(records.receiversOf(claim));
 
 function setActive(active: boolean): void {
   const { id, value } = claim;
@@ -55,12 +55,12 @@ function setActive(active: boolean): void {
         <dt>Would replace</dt>
         <dd>
           <ValueText value={replaced.value} {shape} />
-          {#if followers.length > 0}<span class="muted">at {listText(followers.map(({ origin }) => appName(origin)))}</span>{/if}
+          {#if followers.length > 0}<span class="muted">at {listText(followers)}</span>{/if}
         </dd>
       {/if}
-      {#if apps.length > 0}
+      {#if receivers.length > 0}
         <dt>Shared with</dt>
-        <dd>{listText(apps.map(({ origin }) => appName(origin)))}</dd>
+        <dd>{listText(receivers)}</dd>
       {/if}
     </dl>
     {#if isUnvouched(claim)}

@@ -51,12 +51,12 @@ export function completeValue(label: string, shape: Shape | undefined, value: Va
 }
 
 export function askToDelete(claim: Claim): void {
-  const apps = records.appsUsing(claim).map(({ origin }) => appName(origin));
+  const receivers = records.receiversOf(claim);
   openDialog(Confirm, {
     title: "Delete this detail?",
     effects: [
       `${claim.label}: ${valueText(claim.value, records.shapeOf(claim.name))}`,
-      apps.length > 0 && `It will no longer be shared with ${listText(apps)}.`,
+      receivers.length > 0 && `It will no longer be shared with ${listText(receivers)}.`,
       wasOffered(claim) && "Only its sender can give it to you again.",
     ],
     action: "Delete",

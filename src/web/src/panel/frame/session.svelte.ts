@@ -1,5 +1,6 @@
 import type { Hub } from "../../hub/actor.ts";
 import { Cancelled, causedBy, HubError, ok } from "../../hub/errors.ts";
+import { catchingUp } from "../../hub/lag.ts";
 import { type Me, type Error as Refusal, toDate } from "../../hub/types.ts";
 import { signInAfresh } from "../../login/afresh.ts";
 import { forgetLogin, type Login, signOut, storedLogin } from "../../login/login.ts";
@@ -9,6 +10,9 @@ const EXPIRED = "Your sign-in has expired. Sign in again to continue.";
 const FRESH = "Changing how you sign in needs a sign-in from the last few minutes.";
 /** Time enough to make a passkey, or to sign in at a provider. */
 const STEP_MS = 60_000;
+/** One node answers a query, and it may be a round behind the last update. */
+const LAG_MS = 1_500;
+const NEW_LOGIN_MS = 10_000;
 
 /** The page's login. It stands for whichever login is current, so a new sign-in loses nothing that was typed. */
 class Session implements Login {
@@ -21,6 +25,9 @@ class Session implements Login {
   // Both are set before `signedIn`, and nothing reads them earlier.
   me: Me = $state.raw(undefined as never);
   private login!: Login;
+  /** When this page made the login. One that it found stored is old enough for every node to know. */
+  private madeAt: number = Number.NEGATIVE_INFINITY;
+  private secondLook: ReturnType<typeof setTimeout> | undefined;
   private renewal: Promise<void> | undefined;
 
   get hub(): Hub {
@@ -39,8 +46,9 @@ class Session implements Login {
   async resume(login?: Login): Promise<void> {
     const found = login ?? (await storedLogin());
     if (!found) return;
+    if (login) this.madeAt = performance.now();
     try {
-      this.me = ok(await found.hub.get_me());
+      this.me = await this.query(async () => ok(await found.hub.get_me()));
     } catch (error) {
       if (!causedBy(error, "NotSignedIn")) throw error;
       await forgetLogin();
@@ -54,7 +62,7 @@ class Session implements Login {
 
   /** Looks something up. An expired login locks the page, unless that would lose an open form. */
   read<T>(work: (hub: Hub) => Promise<T>): Promise<T> {
-    return this.withLogin(work, isDialogOpen);
+    return this.withLogin((hub) => this.query(() => work(hub)), isDialogOpen);
   }
 
   /** Makes one call that changes something, and brings the page up to date. */
@@ -67,6 +75,8 @@ class Session implements Login {
     try {
       const result = await this.withLogin(work, () => true);
       await this.refresh();
+      clearTimeout(this.secondLook);
+      this.secondLook = setTimeout(() => this.refresh(), LAG_MS);
       return result;
     } catch (error) {
       // A refusal often means that the page is out of date.
@@ -87,13 +97,17 @@ class Session implements Login {
   }
 
   async signInAgain(reason?: string): Promise<void> {
-    this.login = await signInAfresh(this.login, reason);
+    const replaced = this.login;
+    this.login = await signInAfresh(replaced, reason);
+    this.madeAt = performance.now();
+    // Another window may hold the old login, and signing out here would not reach it.
+    await replaced.hub.sign_out({ everywhere: false }).catch(() => {});
   }
 
   /** Asks for a new sign-in ahead of a step that needs one, so that no passkey or provider visit is wasted. */
   async ensureFresh(): Promise<void> {
     const { fresh_until } = await this.withLogin(
-      async (hub) => ok(await hub.get_me()),
+      (hub) => this.query(async () => ok(await hub.get_me())),
       () => true,
     );
     if (toDate(fresh_until).getTime() < Date.now() + STEP_MS) await this.signInAgain(FRESH);
@@ -102,7 +116,7 @@ class Session implements Login {
   async signOut(): Promise<void> {
     const told = signOut(this.login);
     this.end("You are signed out.");
-    // The key has left this browser, so a hub that cannot be told has nobody left to accept.
+    // An unreachable hub must not keep the page open. The stored key is gone, and the login expires by itself.
     await told.catch(() => {});
   }
 
@@ -114,6 +128,11 @@ class Session implements Login {
     );
     await forgetLogin();
     this.end(farewell);
+  }
+
+  /** A login that a node has yet to see must not be taken for an expired one. */
+  private query<T>(work: () => Promise<T>): Promise<T> {
+    return performance.now() - this.madeAt < NEW_LOGIN_MS ? catchingUp(work) : work();
   }
 
   private end(farewell: string): void {

@@ -20,6 +20,7 @@ pub struct Evidence {
 
 /// Exposes all of the evidence or none.
 pub(crate) fn verify(attributes: &mut Attributes, signatures: &mut Signatures<'_>, now: u64) -> Result<(), Error> {
+    signatures.make_room_for_evidence();
     let mut checked = Vec::new();
     for attribute in &attributes.all {
         let unverified = attributes.unverified_evidence.get(&attribute.key).into_iter().flatten();

@@ -1,6 +1,6 @@
 //! What an app demands.
 
-use crate::{Attributes, Error, Level};
+use crate::{Attributes, Error, Level, bare_name};
 use candid::Principal;
 use std::time::Duration;
 
@@ -79,6 +79,23 @@ impl Options {
     pub fn allow_queries_only(mut self) -> Self {
         self.allow_queries_only = true;
         self
+    }
+
+    /// Whether a value in a notice meets these demands. A notice has no quality, so it meets no
+    /// demand for one. Treat a change that falls short as a lapse.
+    ///
+    /// ```
+    /// use attribute_hub_verify::{Level, Options};
+    ///
+    /// let options = Options::new().min_level("email", Level::Verified).min_quality("address", 50);
+    /// assert!(options.admits("email", Level::Verified) && options.admits("name", Level::SelfAsserted));
+    /// assert!(!options.admits("openid:https://accounts.google.com:email", Level::Reported));
+    /// assert!(!options.admits("address", Level::Verified));
+    /// ```
+    pub fn admits(&self, key: &str, level: Level) -> bool {
+        let applies = |demanded: &str| demanded == key || demanded == bare_name(key);
+        self.levels.iter().all(|(demanded, minimum)| !applies(demanded) || level >= *minimum)
+            && self.qualities.iter().all(|(demanded, minimum)| !applies(demanded) || *minimum == 0)
     }
 
     pub(crate) fn check_demands(&self, attributes: &Attributes) -> Result<(), Error> {

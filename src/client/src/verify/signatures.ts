@@ -9,15 +9,23 @@ import { digest, isWellFormed, leaf, readTree, subtree } from "./tree.js";
 
 const MAX_SIGNATURE_BYTES = 64 << 10;
 const MAX_CERTIFICATES = 32;
+/** For a chain and attributes, which usually share one. The sender chooses them, and pays nothing. */
+const MAX_CERTIFICATES_BEFORE_EVIDENCE = 4;
 
 /** Checks the signatures of one verification, and each certificate among them once. */
 export class Signatures {
   readonly #network: Network;
   /** By signer and certificate: the data that it certifies. */
   readonly #certified = new Map<string, Uint8Array>();
+  #maxCertificates = MAX_CERTIFICATES_BEFORE_EVIDENCE;
 
   constructor(network: Network) {
     this.#network = network;
+  }
+
+  /** Each assertion from a canister brings a certificate of its own. */
+  makeRoomForEvidence(): void {
+    this.#maxCertificates = MAX_CERTIFICATES;
   }
 
   /** `key` is DER, and `message` begins with its domain. */
@@ -50,7 +58,7 @@ export class Signatures {
 
     const [id, data] = [[signer, certificate].map(bytesToHex).join(), digest(tree)];
     if (!this.#certified.has(id)) {
-      atMost(this.#certified.size + 1, MAX_CERTIFICATES, "certificates");
+      atMost(this.#certified.size + 1, this.#maxCertificates, "certificates");
       verifyCertificate(certificate, signer, data, this.#network);
       this.#certified.set(id, data);
     }

@@ -122,6 +122,7 @@ function checkBundle(
 }
 
 async function withEvidence(bundle: Bundle, signatures: Signatures, now: bigint): Promise<Certified[]> {
+  signatures.makeRoomForEvidence();
   const all: Certified[] = [];
   for (const [key, value] of bundle.values) {
     const evidence: Evidence[] = [];

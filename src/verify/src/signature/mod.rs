@@ -19,6 +19,8 @@ use serde_bytes::ByteBuf;
 const MAX_SIGNATURE_BYTES: usize = 64 << 10;
 /// Each costs up to two BLS checks. This keeps a verification within one update call.
 const MAX_CERTIFICATES: usize = 32;
+/// For a chain and attributes, which usually share one. The sender chooses them, and pays nothing.
+const MAX_CERTIFICATES_BEFORE_EVIDENCE: usize = 4;
 
 // DER allows one encoding for a key of fixed length, so a prefix tells the kind.
 const ED25519: &[u8] = b"\x30\x2a\x30\x05\x06\x03\x2b\x65\x70\x03\x21\x00";
@@ -34,6 +36,7 @@ pub(crate) const CBOR_TAG: &[u8] = b"\xd9\xd9\xf7";
 pub(crate) struct Signatures<'a> {
     network: &'a Network,
     now: u64,
+    max_certificates: usize,
     /// Signer, certificate, and the data that it certifies.
     certified: Vec<(Principal, ByteBuf, Vec<u8>)>,
 }
@@ -46,7 +49,12 @@ struct CanisterSignature {
 
 impl<'a> Signatures<'a> {
     pub fn new(network: &'a Network, now: u64) -> Self {
-        Self { network, now, certified: Vec::new() }
+        Self { network, now, max_certificates: MAX_CERTIFICATES_BEFORE_EVIDENCE, certified: Vec::new() }
+    }
+
+    /// Each assertion from a canister brings a certificate of its own.
+    pub fn make_room_for_evidence(&mut self) {
+        self.max_certificates = MAX_CERTIFICATES;
     }
 
     /// `key` is DER, and `message` begins with its domain.
@@ -98,7 +106,7 @@ impl<'a> Signatures<'a> {
             Some((.., data)) if *data == digest => Ok(()),
             Some(_) => Err(Error::BadSignature),
             None => {
-                at_most(self.certified.len() + 1, MAX_CERTIFICATES, "certificates")?;
+                at_most(self.certified.len() + 1, self.max_certificates, "certificates")?;
                 self.network.verify(&certificate, signer, &digest, self.now)?;
                 self.certified.push((signer, certificate, digest.to_vec()));
                 Ok(())

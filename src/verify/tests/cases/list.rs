@@ -344,6 +344,8 @@ fn chains(c: &mut Cases) {
     c.add("a chain back to its root is refused", back.refused("RepeatedKey"));
     let long = |hops: u8| step(|s| (2..=hops).for_each(|seed| _ = s.hop(Key::Ed25519(seed))));
     c.in_turn("a chain has at most 20 hops", vec![long(20).passes(), long(21).refused("LimitExceeded")]);
+    let via = |hops: u64| step(|s| (0..hops).for_each(|index| _ = s.hop(Key::Canister(100 + index))));
+    c.in_turn("a chain brings at most 4 certificates", vec![via(4).passes(), via(5).refused("LimitExceeded")]);
     let until = |time: u64| step(|s| s.hop(Key::Ed25519(2)).expiration = time);
     c.in_turn("every hop must be unexpired", vec![until(NOW).passes(), until(NOW - 1).refused("DelegationExpired")]);
 

@@ -24,6 +24,7 @@ pub const FULL: Sizes = Sizes { anchors: &[1000, 10_000, 100_000, 1_000_000], ba
 const FEW_PENDING: u64 = 100;
 const MEASURED: u64 = 40;
 const PAGE: usize = 64 * 1024;
+const LOGIN_TABLE_PAGES: u64 = 128;
 
 pub struct Scale {
     sizes: &'static Sizes,
@@ -42,6 +43,7 @@ struct Point {
 pub fn measure(sizes: &'static Sizes) -> Scale {
     let world = scene::world();
     let memory = Rc::new(RefCell::new(stable_image(&world)));
+    // The table of logins has a fixed size, and is counted with the empty hub.
     let used_pages = || memory.borrow().chunks(PAGE).filter(|page| page.iter().any(|byte| *byte != 0)).count() as u64;
     let (empty, mut hub) = (used_pages(), Hub::open(memory.clone(), world.hub, START).unwrap());
     let (file, key) = (tempfile::NamedTempFile::new().unwrap(), scene::filling_key());
@@ -60,7 +62,12 @@ pub fn measure(sizes: &'static Sizes) -> Scale {
         points.push(point(file.path(), anchors, FEW_PENDING));
     }
     let busiest = point(file.path(), filled, sizes.many_pending);
-    Scale { sizes, points, busiest, bytes_per_anchor: (used_pages() - empty) * PAGE as u64 / filled }
+    Scale {
+        sizes,
+        points,
+        busiest,
+        bytes_per_anchor: (used_pages() - empty - LOGIN_TABLE_PAGES) * PAGE as u64 / filled,
+    }
 }
 
 fn point(image: &std::path::Path, anchors: u64, pending: u64) -> Point {

@@ -1,6 +1,6 @@
 //! A passkey or a recovery phrase. The IC checks its signatures; the hub knows it by its principal.
 
-use super::Person;
+use super::{Person, login};
 use crate::{
     Hub, Result, limits,
     storage::{Kind, Lookup, Record},
@@ -42,8 +42,9 @@ pub(super) fn store(person: &mut Person, caller: Principal, new: NewKey) -> Resu
         kind: new.kind,
         added_at: person.now(),
     };
-    let taken = |lookup: Lookup| lookup == Lookup::principal(caller) || person.hub.store.index.get(&lookup).is_some();
-    if key.lookups().any(taken) {
+    let principal = Principal::self_authenticating(&key.public_key);
+    let is_indexed = key.lookups().any(|lookup| person.hub.store.index.get(&lookup).is_some());
+    if is_indexed || principal == caller || login::is_login(person.hub, principal) {
         return Err(Cause::MethodInUse);
     }
     let mut others: Vec<(u32, Key)> = person.read_numbered();

@@ -1,13 +1,14 @@
 //! A login is a throwaway key of the hub's own page that stands for an anchor for 30 minutes.
 //!
-//! An expired login stays in the index until its anchor next signs in. That costs some bytes, and
-//! saves every sign-in a job for the timer.
+//! An expired login stays on record until its anchor next signs in. That costs some bytes, and saves
+//! every sign-in a job for the timer.
 
-use super::{Anchor, Person};
+use super::Person;
 use crate::{
     Hub, Result,
     limits::{self, Bucket, MINUTE},
     openid::token::VerifiedToken,
+    secret::short_id,
     signing::{pending::Scope, session},
     storage::{Kind, Lookup},
 };
@@ -60,11 +61,19 @@ pub(super) fn check_eligible(hub: &Hub, caller: Principal) -> Result<Option<u64>
         return Err(Cause::AnonymousCaller);
     }
     match hub.store.index.get(&Lookup::principal(caller)) {
-        None => Ok(None),
-        Some(target) if target.kind == Kind::Anchor => Ok(Some(target.anchor)),
+        None => Ok(hub.store.logins.anchor_of(tag(hub, caller))),
         Some(target) if target.kind == Kind::Key => Err(Cause::MethodInUse),
         Some(_) => Err(Cause::AppCaller),
     }
+}
+
+/// Whether the principal is a login now, of any anchor.
+pub(super) fn is_login(hub: &mut Hub, principal: Principal) -> bool {
+    Person::logged_in(hub, principal).is_ok()
+}
+
+fn tag(hub: &Hub, caller: Principal) -> u64 {
+    hub.salt().map_or(0, |salt| short_id(&salt.derive("login", &[caller.as_slice()])))
 }
 
 impl<'h> Person<'h> {
@@ -102,8 +111,8 @@ impl<'h> Person<'h> {
         open.push(login);
         let mut ended: Vec<Login> = open.extract_if(.., |other| other.expires_at() <= now).collect();
         ended.extend(open.drain(..open.len().saturating_sub(limits::LOGINS)));
-        ended.into_iter().for_each(|ended| self.unindex(Lookup::principal(ended.caller)));
-        self.index::<Anchor>(Lookup::principal(caller), 0u64);
+        ended.into_iter().for_each(|ended| self.unlist(ended));
+        self.hub.store.logins.insert(tag(self.hub, caller), self.number, login.expires_at());
         Ok(login)
     }
 
@@ -136,8 +145,16 @@ impl<'h> Person<'h> {
     pub(super) fn end_logins(&mut self, ends: impl Fn(&Login) -> bool) {
         let ended: Vec<Login> = self.anchor.logins.open.extract_if(.., |login| ends(login)).collect();
         for login in ended {
-            self.unindex(Lookup::principal(login.caller));
+            self.unlist(login);
             self.hub.signatures.withdraw(self.number, Scope::Caller(login.caller));
+        }
+    }
+
+    /// Takes a login out of the table, unless its key has passed to another anchor.
+    fn unlist(&mut self, login: Login) {
+        let tag = tag(self.hub, login.caller);
+        if self.hub.store.logins.anchor_of(tag) == Some(self.number) {
+            self.hub.store.logins.remove(tag);
         }
     }
 }

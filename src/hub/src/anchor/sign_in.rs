@@ -46,7 +46,7 @@ pub fn with_key(hub: &mut Hub, caller: Principal, arg: SignInKey) -> Result<Sign
     let login_key = Principal::self_authenticating(&arg.login_key);
     // The named key has not agreed to this, so it must not be pulled out of another anchor's login.
     if login::check_eligible(hub, login_key)?.is_some_and(|anchor| anchor != method.anchor)
-        && Person::logged_in(hub, login_key).is_ok()
+        && login::is_login(hub, login_key)
     {
         return Err(Cause::MethodInUse);
     }

@@ -4,3 +4,5 @@ pub mod pending;
 pub mod prepare;
 pub mod session;
 pub mod tree;
+
+mod queue;

@@ -2,17 +2,19 @@
 //!
 //! They live on the heap for minutes. An upgrade drops them, and the page prepares again.
 
-use super::tree::{Leaf, Tree};
-use crate::{Result, limits};
+use super::{
+    queue::Queue,
+    tree::{Leaf, Tree},
+};
+use crate::{Result, limits, storage};
 use attribute_hub_types::{
     api::{Cause, Signed},
     signed::Hash,
 };
 use candid::Principal;
 use ic_certification::{HashTree, fork, labeled, labeled_hash, pruned};
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 use serde_bytes::{ByteBuf, Bytes};
-use std::collections::{BTreeMap, BTreeSet};
 
 /// Each new preparation takes this many expired ones out, so they shrink faster than they come.
 const PRUNED_BY_A_CALL: usize = 2;
@@ -20,10 +22,8 @@ const PRUNED_BY_A_CALL: usize = 2;
 #[derive(Default)]
 pub struct Signatures {
     tree: Tree,
-    /// By ticket, which is the time of preparation made unique.
-    pending: BTreeMap<u64, Box<Pending>>,
-    by_anchor: BTreeSet<(u64, u64)>,
-    bytes: usize,
+    queue: Queue<Header>,
+    in_tree: usize,
     last_ticket: u64,
     /// Up to this ticket, attributes rest on trust that an admin has since taken back.
     distrusted_up_to: u64,
@@ -35,14 +35,30 @@ pub struct Signatures {
 pub struct Pending {
     pub caller: Principal,
     pub anchor: u64,
-    pub app: u64,
     pub expires_at: u64,
+    pub content: Content,
+    /// One for each signature, in the order of [`signatures_of`].
+    pub leaves: Vec<Leaf>,
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct Content {
+    pub app: u64,
     pub keys: Vec<String>,
     pub claims: Vec<u32>,
     /// With every signature still empty.
     pub reply: Signed,
-    /// One for each signature, in the order of [`signatures_of`].
-    pub leaves: Vec<Leaf>,
+}
+
+/// In the queue, it stands before the leaves and the content.
+struct Header {
+    /// The time of preparation, made unique.
+    ticket: u64,
+    caller: Principal,
+    expires_at: u64,
+    leaves: usize,
+    /// It keeps its place in the queue, and is no longer in the tree.
+    withdrawn: bool,
 }
 
 /// Which of an anchor's pending signatures to withdraw.
@@ -86,35 +102,38 @@ impl Signatures {
 
     /// What `caller` prepared for `anchor` under that ticket, signed.
     pub fn fetch(&self, anchor: u64, caller: Principal, ticket: u64, now: u64, proof: &Proof) -> Result<Signed> {
-        let pending = self.pending.get(&ticket).filter(|pending| {
-            let distrusted = ticket <= self.distrusted_up_to && !pending.keys.is_empty();
-            (pending.anchor, pending.caller) == (anchor, caller) && now < pending.expires_at && !distrusted
-        });
-        let pending = pending.ok_or(Cause::SignatureGone)?;
-        let mut reply = pending.reply.clone();
-        for (signature, leaf) in signatures_of(&mut reply).zip(&pending.leaves) {
-            *signature = proof.sign(self.tree.witness(leaf).ok_or(Cause::SignatureGone)?);
+        let found = self.of_anchor(anchor).find(|(_, header)| header.ticket == ticket);
+        let (number, header) = found
+            .filter(|(_, header)| header.caller == caller && now < header.expires_at)
+            .ok_or(Cause::SignatureGone)?;
+        let Content { keys, mut reply, .. } = self.content(number, header);
+        if ticket <= self.distrusted_up_to && !keys.is_empty() {
+            return Err(Cause::SignatureGone);
+        }
+        for (signature, leaf) in signatures_of(&mut reply).zip(self.leaves(number, header.leaves)) {
+            *signature = proof.sign(self.tree.witness(&leaf).ok_or(Cause::SignatureGone)?);
         }
         Ok(reply)
     }
 
-    /// The tickets of an anchor, the oldest first.
-    pub(super) fn of_anchor(&self, anchor: u64) -> impl Iterator<Item = (u64, &Pending)> {
-        self.by_anchor.range((anchor, 0)..=(anchor, u64::MAX)).map(|(_, ticket)| (*ticket, &*self.pending[ticket]))
+    /// The ticket of an anchor's newest preparation by `caller` whose unsigned reply matches.
+    pub(super) fn find(&self, anchor: u64, caller: Principal, matches: impl Fn(&Signed) -> bool) -> Option<u64> {
+        let mut own = self.of_anchor(anchor).filter(|(_, header)| header.caller == caller);
+        own.find(|(number, header)| matches(&self.content(*number, header).reply)).map(|(_, header)| header.ticket)
     }
 
     /// Takes at most `count` expired preparations out.
     pub fn prune(&mut self, now: u64, count: usize) {
         for _ in 0..count {
-            match self.pending.first_key_value() {
-                Some((ticket, oldest)) if oldest.expires_at <= now => self.remove(*ticket),
+            match self.queue.oldest() {
+                Some((_, oldest)) if oldest.withdrawn || oldest.expires_at <= now => self.drop_oldest(),
                 _ => break,
             }
         }
     }
 
     pub fn count(&self) -> usize {
-        self.pending.len()
+        self.in_tree
     }
 
     /// The hash of the subtree `sig`.
@@ -132,9 +151,15 @@ impl Signatures {
             match change {
                 Change::Add(ticket, pending) => {
                     self.prune(now, PRUNED_BY_A_CALL);
-                    self.insert(ticket, pending);
+                    self.insert(ticket, *pending);
                 }
-                Change::Withdraw(anchor, scope) => self.remove_all_but(0, anchor, |pending| scope.covers(pending)),
+                Change::Withdraw(anchor, scope) => {
+                    let covered = |(number, header): &(u64, &Header)| {
+                        scope.covers(header.caller, || self.content(*number, header))
+                    };
+                    let numbers: Vec<u64> = self.of_anchor(anchor).filter(covered).map(|(number, _)| number).collect();
+                    numbers.into_iter().for_each(|number| self.take_out(number));
+                }
             }
         }
     }
@@ -144,57 +169,70 @@ impl Signatures {
     }
 
     /// When it is full the oldest go. A page fetches within seconds, so a flood displaces only itself.
-    fn insert(&mut self, ticket: u64, pending: Box<Pending>) {
-        self.remove_all_but(limits::PENDING_OF_A_CALLER - 1, pending.anchor, |other| other.caller == pending.caller);
-        self.remove_all_but(limits::PENDING_OF_AN_ANCHOR - 1, pending.anchor, |_| true);
-        self.bytes += pending.bytes();
-        while let Some((oldest, _)) = self.pending.first_key_value()
-            && (self.pending.len() >= limits::PENDING || self.bytes > limits::PENDING_BYTES)
-        {
-            self.remove(*oldest);
+    fn insert(&mut self, ticket: u64, Pending { caller, anchor, expires_at, content, leaves }: Pending) {
+        let others: Vec<(u64, Principal)> =
+            self.of_anchor(anchor).map(|(number, header)| (number, header.caller)).collect();
+        let of_caller = others.iter().filter(|(_, other)| *other == caller).nth(limits::PENDING_OF_A_CALLER - 1);
+        if let Some((oldest, _)) = of_caller.or(others.get(limits::PENDING_OF_AN_ANCHOR - 1)) {
+            self.take_out(*oldest);
         }
-        self.tree.insert(&pending.leaves);
-        self.by_anchor.insert((pending.anchor, ticket));
-        self.pending.insert(ticket, pending);
+        let hashes: Vec<[Hash; 3]> =
+            leaves.iter().map(|leaf| [leaf.seed_hash, leaf.message_hash, leaf.blind]).collect();
+        let bytes = [hashes.as_flattened().as_flattened(), &storage::encode(&content)].concat();
+        while let (count @ 1.., held) = self.queue.size()
+            && (count >= limits::PENDING || held + bytes.len() > limits::PENDING_BYTES)
+        {
+            self.drop_oldest();
+        }
+        self.tree.insert(&leaves);
+        self.queue.push(anchor, Header { ticket, caller, expires_at, leaves: leaves.len(), withdrawn: false }, &bytes);
+        self.in_tree += 1;
         self.root_changed = true;
     }
 
-    /// Of an anchor's preparations that match, keeps only the newest `kept`.
-    fn remove_all_but(&mut self, kept: usize, anchor: u64, matches: impl Fn(&Pending) -> bool) {
-        let tickets: Vec<u64> =
-            self.of_anchor(anchor).filter(|(_, pending)| matches(pending)).map(|(ticket, _)| ticket).collect();
-        tickets.into_iter().rev().skip(kept).for_each(|ticket| self.remove(ticket));
+    fn drop_oldest(&mut self) {
+        if let Some((number, _)) = self.queue.oldest() {
+            self.take_out(number);
+            self.queue.drop_oldest();
+        }
     }
 
-    fn remove(&mut self, ticket: u64) {
-        if let Some(pending) = self.pending.remove(&ticket) {
-            self.tree.remove(&pending.leaves);
-            self.by_anchor.remove(&(pending.anchor, ticket));
-            self.bytes -= pending.bytes();
+    /// Takes a preparation out of the tree.
+    fn take_out(&mut self, number: u64) {
+        let header = self.queue.header_mut(number);
+        if !std::mem::replace(&mut header.withdrawn, true) {
+            let count = header.leaves;
+            self.tree.remove(&self.leaves(number, count));
+            self.in_tree -= 1;
             self.root_changed = true;
         }
     }
-}
 
-impl Pending {
-    /// Of the parts that a caller can make large.
-    fn bytes(&self) -> usize {
-        let Signed { delegation, bundle, singles, .. } = &self.reply;
-        let targets = delegation.as_ref().and_then(|signed| signed.delegation.targets.as_ref());
-        targets.map_or(0, |targets| size_of_val(&targets[..]))
-            + bundle.as_ref().map_or(0, |bundle| bundle.data.len())
-            + singles.iter().map(|single| 2 * single.key.len() + single.value.len()).sum::<usize>()
+    fn of_anchor(&self, anchor: u64) -> impl Iterator<Item = (u64, &Header)> {
+        self.queue.of_anchor(anchor).filter(|(_, header)| !header.withdrawn)
+    }
+
+    fn leaves(&self, number: u64, count: usize) -> Vec<Leaf> {
+        let bytes = self.queue.bytes_of(number);
+        let hashes = &bytes.as_chunks::<32>().0.as_chunks::<3>().0[..count];
+        hashes.iter().map(|&[seed_hash, message_hash, blind]| Leaf { seed_hash, message_hash, blind }).collect()
+    }
+
+    fn content(&self, number: u64, header: &Header) -> Content {
+        storage::decode(&self.queue.bytes_of(number)[header.leaves * size_of::<[Hash; 3]>()..])
     }
 }
 
 impl Scope {
-    fn covers(&self, pending: &Pending) -> bool {
+    fn covers(&self, caller: Principal, content: impl FnOnce() -> Content) -> bool {
         match self {
             Self::All => true,
-            Self::Caller(caller) => pending.caller == *caller,
-            Self::App(app) => pending.app == *app,
-            Self::Key(app, key) => pending.app == *app && pending.keys.contains(key),
-            Self::Claim(claim) => pending.claims.contains(claim),
+            Self::Caller(withdrawn) => caller == *withdrawn,
+            Self::App(app) => content().app == *app,
+            Self::Key(app, key) => {
+                Some(content()).is_some_and(|content| content.app == *app && content.keys.contains(key))
+            }
+            Self::Claim(claim) => content().claims.contains(claim),
         }
     }
 }

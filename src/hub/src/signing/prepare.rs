@@ -1,6 +1,10 @@
 //! Turning a release into the messages that the hub certifies.
 
-use super::{pending::Pending, session, tree::Leaf};
+use super::{
+    pending::{Content, Pending},
+    session,
+    tree::Leaf,
+};
 use crate::{
     Result,
     anchor::Person,
@@ -33,26 +37,26 @@ pub fn prepare(person: &mut Person, caller: Principal, app: &App, request: &Requ
     if let Some(wanted) = &request.delegation {
         let lifetime = wanted.max_time_to_live.unwrap_or(USUAL_DELEGATION).min(LONGEST_DELEGATION);
         let delegation = draft.delegate(&app.seed, &wanted.session_key, now + lifetime, wanted.targets.clone());
-        draft.pending.reply.delegation = Some(delegation);
+        draft.pending.content.reply.delegation = Some(delegation);
     }
     if let Some(nonce) = &request.nonce {
         let data = bundle(person, request, nonce, release).encode();
         limits::BUNDLE_BYTES.check(data.len())?;
         let signature = draft.sign(&app.seed, &bundle_message(&data));
-        draft.pending.reply.bundle = Some(SignedBundle { data: data.into(), signature });
+        draft.pending.content.reply.bundle = Some(SignedBundle { data: data.into(), signature });
     }
     for released in release.values().iter().filter(|_| request.singles) {
         let (key, value, expiration) = (single_key(released), released.value.to_single_bytes(), now + SINGLE_LIFETIME);
-        if draft.pending.reply.singles.iter().all(|single| single.key != key) {
+        if draft.pending.content.reply.singles.iter().all(|single| single.key != key) {
             let signature = draft.sign(&app.seed, &single_message(&key, &value, expiration));
-            draft.pending.reply.singles.push(SignedSingle { key, value: value.into(), expiration, signature });
+            draft.pending.content.reply.singles.push(SignedSingle { key, value: value.into(), expiration, signature });
         }
     }
     if let Some(wanted) = &request.session {
-        draft.pending.reply.session = Some(session::start(person, &mut draft, &request.origin, wanted));
+        draft.pending.content.reply.session = Some(session::start(person, &mut draft, &request.origin, wanted));
     }
-    draft.pending.keys = release.values().iter().map(|released| released.key.clone()).collect();
-    draft.pending.claims = release.claims().to_vec();
+    draft.pending.content.keys = release.values().iter().map(|released| released.key.clone()).collect();
+    draft.pending.content.claims = release.claims().to_vec();
     draft.pending.expires_at = draft.pending.expires_at.min(release.valid_until());
     Ok(draft.finish(person))
 }
@@ -76,11 +80,8 @@ impl Draft {
         let pending = Pending {
             caller,
             anchor: person.number,
-            app: app.id,
             expires_at: person.now() + FETCH_WINDOW,
-            keys: Vec::new(),
-            claims: Vec::new(),
-            reply,
+            content: Content { app: app.id, keys: Vec::new(), claims: Vec::new(), reply },
             leaves: Vec::new(),
         };
         Ok(Self { pending, salt: person.hub.salt()?.clone() })

@@ -78,7 +78,7 @@ pub fn prepare_delegation(hub: &mut Hub, caller: Principal, session_key: &ByteBu
     person.write(id, &session);
     let (app, expiration) = (person.app(&session.origin)?, session.expires_at.min(now + DELEGATION_LIFETIME));
     let mut draft = Draft::new(&person, caller, &app)?;
-    draft.pending.reply.delegation = Some(draft.delegate(&app.seed, session_key, expiration, None));
+    draft.pending.content.reply.delegation = Some(draft.delegate(&app.seed, session_key, expiration, None));
     draft.finish(&mut person);
     Ok(AppPrepared { user_key: app.user_key.into(), expiration })
 }
@@ -94,10 +94,8 @@ pub fn get_delegation(
         signed.delegation.pubkey == wanted.session_key && signed.delegation.expiration == wanted.expiration
     };
     let signatures = &person.hub.signatures;
-    let mut own = signatures.of_anchor(person.number).filter(|(_, pending)| pending.caller == caller);
-    let (ticket, _) = own
-        .find(|(_, pending)| pending.reply.delegation.as_ref().is_some_and(is_wanted))
-        .ok_or(Cause::SignatureGone)?;
+    let ticket = signatures.find(person.number, caller, |reply| reply.delegation.as_ref().is_some_and(is_wanted));
+    let ticket = ticket.ok_or(Cause::SignatureGone)?;
     signatures.fetch(person.number, caller, ticket, person.now(), proof)?.delegation.ok_or(Cause::SignatureGone)
 }
 

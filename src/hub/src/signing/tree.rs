@@ -17,12 +17,14 @@ use ic_certification::{HashTree, empty, fork, fork_hash, labeled, labeled_hash, 
 
 const DEPTH: u32 = 10;
 const BUCKETS: usize = 1 << DEPTH;
+/// Enough for 10,000 sign-ins at once. A bucket that has to grow leaves a gap in the heap.
+const BUCKET_ROOM: usize = 32;
 
 pub struct Tree {
     /// Node `n` has the children `2n` and `2n + 1`. Bucket `b` is node `BUCKETS + b`.
     nodes: Vec<Hash>,
-    /// Each in the order of its labels.
-    buckets: Vec<Vec<Seed>>,
+    /// Each in the order of seed and label.
+    buckets: Vec<Vec<Message>>,
 }
 
 /// Where one signature stands in the tree.
@@ -33,16 +35,12 @@ pub struct Leaf {
     pub blind: Hash,
 }
 
-struct Seed {
-    label: Hash,
-    hash: Hash,
-    /// In the order of their labels.
-    messages: Vec<Message>,
-}
-
 struct Message {
+    seed: Hash,
     label: Hash,
     hash: Hash,
+    /// The hash of its seed's whole subtree, the same in each message of that seed.
+    seed_subtree: Hash,
     /// Two calls in one round can sign the same message.
     holders: u32,
 }
@@ -54,7 +52,7 @@ impl Default for Tree {
             let hash = fork_hash(&nodes[2 << level], &nodes[2 << level]);
             nodes[1 << level..2 << level].fill(hash);
         }
-        Self { nodes, buckets: (0..BUCKETS).map(|_| Vec::new()).collect() }
+        Self { nodes, buckets: (0..BUCKETS).map(|_| Vec::with_capacity(BUCKET_ROOM)).collect() }
     }
 }
 
@@ -64,37 +62,36 @@ impl Tree {
     }
 
     pub fn insert(&mut self, leaves: &[Leaf]) {
-        self.change(leaves, |messages, leaf| {
-            match messages.binary_search_by_key(&leaf.message_hash, |known| known.label) {
-                Ok(at) => messages[at].holders += 1,
-                Err(at) => {
-                    let hash = fork_hash(&leaf.blind, &labeled_hash(&leaf.message_hash, &leaf_hash(&[])));
-                    messages.insert(at, Message { label: leaf.message_hash, hash, holders: 1 });
-                }
+        self.change(leaves, |bucket, leaf| match position(bucket, leaf) {
+            Ok(at) => bucket[at].holders += 1,
+            Err(at) => {
+                let hash = fork_hash(&leaf.blind, &labeled_hash(&leaf.message_hash, &leaf_hash(&[])));
+                bucket.insert(
+                    at,
+                    Message { seed: leaf.seed_hash, label: leaf.message_hash, hash, seed_subtree: hash, holders: 1 },
+                );
             }
         });
     }
 
     pub fn remove(&mut self, leaves: &[Leaf]) {
-        self.change(leaves, |messages, leaf| {
-            messages.retain_mut(|known| {
-                known.holders -= u32::from(known.label == leaf.message_hash);
-                known.holders > 0
-            });
+        self.change(leaves, |bucket, leaf| match position(bucket, leaf) {
+            Ok(at) if bucket[at].holders > 1 => bucket[at].holders -= 1,
+            Ok(at) => _ = bucket.remove(at),
+            Err(_) => {}
         });
     }
 
     /// The tree with all but this leaf pruned.
     pub fn witness(&self, shown: &Leaf) -> Option<HashTree> {
         let mut node = BUCKETS + bucket_of(&shown.seed_hash);
-        let seeds = &self.buckets[node - BUCKETS];
-        let seed_at = seeds.binary_search_by_key(&shown.seed_hash, |seed| seed.label).ok()?;
-        let messages = &seeds[seed_at].messages;
-        let message_at = messages.binary_search_by_key(&shown.message_hash, |message| message.label).ok()?;
+        let seeds = by_seed(&self.buckets[node - BUCKETS]);
+        let seed_at = seeds.iter().position(|messages| messages[0].seed == shown.seed_hash)?;
+        let message_at = position(seeds[seed_at], shown).ok()?;
 
         let mut tree = fork(pruned(shown.blind), labeled(shown.message_hash, leaf([])));
-        tree = forks_around(messages, |message| message.hash, message_at, tree);
-        tree = forks_around(seeds, |seed| seed.hash, seed_at, labeled(shown.seed_hash, tree));
+        tree = forks_around(seeds[seed_at], |message| message.hash, message_at, tree);
+        tree = forks_around(&seeds, |messages| messages[0].seed_subtree, seed_at, labeled(shown.seed_hash, tree));
         while node > 1 {
             let sibling = pruned(self.nodes[node ^ 1]);
             tree = if node.is_multiple_of(2) { fork(tree, sibling) } else { fork(sibling, tree) };
@@ -106,27 +103,31 @@ impl Tree {
     /// Hashes the path once for each run of leaves under one seed.
     fn change(&mut self, leaves: &[Leaf], change: impl Fn(&mut Vec<Message>, &Leaf)) {
         for run in leaves.chunk_by(|a, b| a.seed_hash == b.seed_hash) {
-            let label = run[0].seed_hash;
-            let seeds = &mut self.buckets[bucket_of(&label)];
-            let at = seeds.binary_search_by_key(&label, |seed| seed.label).unwrap_or_else(|at| {
-                seeds.insert(at, Seed { label, hash: Hash::default(), messages: Vec::new() });
-                at
-            });
-            let seed = &mut seeds[at];
-            run.iter().for_each(|leaf| change(&mut seed.messages, leaf));
-            if seed.messages.is_empty() {
-                seeds.remove(at);
-            } else {
-                seed.hash = labeled_hash(&label, &forks_hash(&seed.messages, |message| message.hash));
+            let seed = run[0].seed_hash;
+            let bucket = &mut self.buckets[bucket_of(&seed)];
+            run.iter().for_each(|leaf| change(bucket, leaf));
+            if let Some(messages) =
+                bucket.chunk_by_mut(|a, b| a.seed == b.seed).find(|messages| messages[0].seed == seed)
+            {
+                let subtree = labeled_hash(&seed, &forks_hash(messages, |message| message.hash));
+                messages.iter_mut().for_each(|message| message.seed_subtree = subtree);
             }
-            let mut node = BUCKETS + bucket_of(&label);
-            self.nodes[node] = forks_hash(seeds, |seed| seed.hash);
+            let mut node = BUCKETS + bucket_of(&seed);
+            self.nodes[node] = forks_hash(&by_seed(bucket), |messages| messages[0].seed_subtree);
             while node > 1 {
                 node /= 2;
                 self.nodes[node] = fork_hash(&self.nodes[2 * node], &self.nodes[2 * node + 1]);
             }
         }
     }
+}
+
+fn position(messages: &[Message], leaf: &Leaf) -> Result<usize, usize> {
+    messages.binary_search_by(|known| (&known.seed, &known.label).cmp(&(&leaf.seed_hash, &leaf.message_hash)))
+}
+
+fn by_seed(bucket: &[Message]) -> Vec<&[Message]> {
+    bucket.chunk_by(|a, b| a.seed == b.seed).collect()
 }
 
 fn bucket_of(seed_hash: &Hash) -> usize {

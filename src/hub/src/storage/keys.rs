@@ -20,7 +20,6 @@ pub struct Kind(u8);
 
 #[expect(non_upper_case_globals, reason = "they read as the cases of an enum that later formats may extend")]
 impl Kind {
-    /// In the index, it marks a login.
     pub const Anchor: Self = Self(0);
     pub const Account: Self = Self(1);
     pub const Connection: Self = Self(2);
@@ -57,7 +56,7 @@ impl Lookup {
     pub const FIRST: Self = Self(ByteArray::new([0; 30]));
     pub const LAST: Self = Self(ByteArray::new([u8::MAX; 30]));
 
-    /// A login, a passkey, a recovery phrase, a person at an app, or an app session.
+    /// A passkey, a recovery phrase, a person at an app, or an app session.
     pub fn principal(principal: Principal) -> Self {
         Self::new(principal.len(), principal.as_slice())
     }

@@ -8,6 +8,7 @@
 //! memory 4  outbox    (feed, sequence) -> notice         sequence 0 holds the feed's own state
 //! memory 5  agenda    (time, job)                        what the timer does next
 //! memory 6  due       job -> time
+//! memory 7  logins    tag -> anchor                      a table of fixed size
 //! ```
 //!
 //! With one map for all of an anchor's records, a sign-in walks one path of the tree and so touches
@@ -20,16 +21,19 @@
 pub mod value;
 
 mod keys;
+mod login_table;
 mod schedule;
 mod staged;
 
 pub use keys::{Kind, Lookup, RecordKey};
+pub use login_table::LoginTable;
 pub use schedule::{Job, Schedule};
 
 use crate::limits::Bucket;
 use ic_stable_structures::{
-    DefaultMemoryImpl, StableCell,
+    DefaultMemoryImpl, Memory as _, StableBTreeMap, StableCell,
     memory_manager::{MemoryId, MemoryManager, VirtualMemory},
+    storable::Blob,
 };
 use serde::{Deserialize, Serialize, de::DeserializeOwned};
 use staged::Staged;
@@ -45,6 +49,7 @@ pub struct Store {
     pub registry: Records,
     pub outbox: Staged<(u64, u64), Vec<u8>>,
     pub schedule: Schedule,
+    pub logins: LoginTable,
 }
 
 pub type Records = Staged<RecordKey, Vec<u8>>;
@@ -80,11 +85,12 @@ impl Store {
             return Err(UnknownFormat(format));
         }
         Ok(Self {
-            records: Staged::init(memory(1)),
+            records: Staged::init(with_small_pages(memory(1))),
             index: Staged::init(memory(2)),
             registry: Staged::init(memory(3)),
             outbox: Staged::init(memory(4)),
             schedule: Schedule::init(memory(5), memory(6)),
+            logins: LoginTable::init(memory(7)),
         })
     }
 
@@ -94,6 +100,7 @@ impl Store {
         self.registry.commit();
         self.outbox.commit();
         self.schedule.commit();
+        self.logins.commit();
     }
 
     pub fn discard(&mut self) {
@@ -102,6 +109,7 @@ impl Store {
         self.registry.discard();
         self.outbox.discard();
         self.schedule.discard();
+        self.logins.discard();
     }
 
     pub fn totals(&self) -> Totals {
@@ -154,6 +162,15 @@ pub fn decode<R: DeserializeOwned>(bytes: &[u8]) -> R {
 }
 
 const RECORD_VERSION: u8 = 1;
+
+/// A map takes its page size from its types when it is created, and keeps it. These give about 512
+/// bytes, where values of any size would give 1,024 and leave a third of the memory unused.
+fn with_small_pages(memory: Memory) -> Memory {
+    if memory.size() > 0 {
+        return memory;
+    }
+    StableBTreeMap::<RecordKey, Blob<27>, _>::new(memory).into_memory()
+}
 
 impl Record for Totals {
     const KIND: Kind = Kind::Totals;

@@ -2,7 +2,7 @@
 
 use crate::Level;
 use candid::{CandidType, Principal};
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 use serde_bytes::ByteBuf;
 
 #[derive(CandidType, Deserialize, Clone, Debug, Default, PartialEq, Eq)]
@@ -54,7 +54,7 @@ pub struct Ticket {
     pub ticket: u64,
 }
 
-#[derive(CandidType, Deserialize, Clone, Debug, PartialEq, Eq)]
+#[derive(CandidType, Serialize, Deserialize, Clone, Debug, PartialEq, Eq)]
 pub struct Delegation {
     pub pubkey: ByteBuf,
     pub expiration: u64,
@@ -62,25 +62,25 @@ pub struct Delegation {
     pub permissions: Option<String>,
 }
 
-#[derive(CandidType, Deserialize, Clone, Debug, PartialEq, Eq)]
+#[derive(CandidType, Serialize, Deserialize, Clone, Debug, PartialEq, Eq)]
 pub struct SignedDelegation {
     pub delegation: Delegation,
     pub signature: ByteBuf,
 }
 
-#[derive(CandidType, Deserialize, Clone, Debug, PartialEq, Eq)]
+#[derive(CandidType, Serialize, Deserialize, Clone, Debug, PartialEq, Eq)]
 pub struct SignedSession {
     pub public_key: ByteBuf,
     pub delegation: SignedDelegation,
 }
 
-#[derive(CandidType, Deserialize, Clone, Debug, PartialEq, Eq)]
+#[derive(CandidType, Serialize, Deserialize, Clone, Debug, PartialEq, Eq)]
 pub struct SignedBundle {
     pub data: ByteBuf,
     pub signature: ByteBuf,
 }
 
-#[derive(CandidType, Deserialize, Clone, Debug, PartialEq, Eq)]
+#[derive(CandidType, Serialize, Deserialize, Clone, Debug, PartialEq, Eq)]
 pub struct SignedSingle {
     pub key: String,
     pub value: ByteBuf,
@@ -89,7 +89,7 @@ pub struct SignedSingle {
 }
 
 /// Every signature in it stands under one certificate.
-#[derive(CandidType, Deserialize, Clone, Debug, PartialEq, Eq)]
+#[derive(CandidType, Serialize, Deserialize, Clone, Debug, PartialEq, Eq)]
 pub struct Signed {
     pub user_key: ByteBuf,
     pub delegation: Option<SignedDelegation>,

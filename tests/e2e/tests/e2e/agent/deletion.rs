@@ -76,6 +76,7 @@ mod stand_in {
         let hub = native_hub(&world);
         let store = &hub.store;
         assert_eq!(records(&hub), []);
+        assert_eq!(store.logins.anchors().collect::<Vec<_>>(), [bo.anchor]);
         assert!(
             store
                 .index

@@ -350,8 +350,9 @@ fn past_the_hubs_room_for_signatures_the_oldest_go() {
         },
         signing::prepare::prepare,
     };
-    let login = Principal::from_slice(&[9]);
-    for (targets, room) in [(0, PENDING), (TARGETS.max, PENDING_BYTES / (TARGETS.max * size_of::<Principal>()))] {
+    let login = Principal::self_authenticating([9]);
+    // A target takes 31 bytes, and the rest of a preparation under 500.
+    for (targets, room) in [(0, PENDING..=PENDING), (TARGETS.max, PENDING_BYTES / 31_500..=PENDING_BYTES / 31_000)] {
         let mut hub = Hub::open(Default::default(), Principal::from_slice(&[1]), 0).unwrap();
         attribute_hub::registry::set_salt(&mut hub, [0; 32]);
         let key = NewKey { public_key: vec![0x30, 1, 0].into(), label: "A key".into(), kind: KeyKind::RecoveryPhrase };
@@ -361,13 +362,28 @@ fn past_the_hubs_room_for_signatures_the_oldest_go() {
         let request = Request::parse(&hub, wanted).unwrap();
         let flood = |person: &mut anchor::Person| {
             let nothing = release(person, &[], &[], Extras { assurance: false, evidence: false });
-            for number in 0..room as u64 + 10 {
+            for number in 0..*room.end() as u64 + 10 {
                 person.number = number;
                 prepare(person, login, &person.app(&request.origin)?, &request, &nothing)?;
             }
             Ok(())
         };
         hub.transact(0, |hub| anchor::act_as(hub, login, flood)).unwrap();
-        assert_eq!(hub.signatures.count(), room);
+        assert!(room.contains(&hub.signatures.count()), "{}", hub.signatures.count());
     }
+}
+
+#[test]
+fn a_full_set_of_the_login_table_gives_up_the_login_that_ends_first() {
+    let mut store = attribute_hub::storage::Store::open(Default::default()).unwrap();
+    let tag = |number: u64| 5 + number * 21_845;
+    for number in 1..=17 {
+        store.logins.insert(tag(number), number, if number == 9 { 1 } else { 100 + number });
+        store.commit();
+    }
+    store.logins.remove(tag(99));
+    store.logins.insert(tag(2), 22, 200);
+    store.commit();
+    assert_eq!([1, 2, 9, 17].map(|number| store.logins.anchor_of(tag(number))), [Some(1), Some(22), None, Some(17)]);
+    assert_eq!(store.logins.anchors().count(), 16);
 }

@@ -17,6 +17,8 @@ pub fn check(hub: &mut Hub) {
     assert!(records.iter().all(|key| anchors.contains(&key.anchor)));
     assert_eq!(anchors.len() as u64, totals.anchors_created - totals.anchors_deleted);
 
+    assert!(store.logins.anchors().all(|anchor| anchors.contains(&anchor)));
+
     // A removed app's principal still leads to the place of its connection.
     let as_indexed = |key: &RecordKey| RecordKey {
         kind: if key.kind == Kind::Removed { Kind::Connection } else { key.kind },

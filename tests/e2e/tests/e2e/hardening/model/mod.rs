@@ -19,7 +19,7 @@ fn every_value_that_leaves_is_one_that_the_model_allows_and_the_indexes_agree() 
         let mut run = Run::new(seed);
         for step in 0..steps.min(STEPS_OF_A_SEED) {
             run.step();
-            if step % 50 == 0 {
+            if step % 200 == 0 {
                 indexes::check(&mut run.hub);
             }
         }

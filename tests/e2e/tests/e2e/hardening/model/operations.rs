@@ -71,9 +71,9 @@ impl Run {
                 provider::install(hub, provider::draft(hub, config)?)?;
             }
             // No helper can type it, so no offer of it takes another claim's place, which the model leaves out.
-let website = Definition { self_assertable: false, ..hub.registry.definitions["website"].clone() };
-registry::definition::set(hub, website)?;
-registry::issuer::set(
+            let website = Definition { self_assertable: false, ..hub.registry.definitions["website"].clone() };
+            registry::definition::set(hub, website)?;
+            registry::issuer::set(
                 hub,
                 Issuer { id: backend(0), label: "Trusted".into(), weight: 50, names: vec!["website".into()] },
             )

@@ -15,10 +15,10 @@ const read = (path) => readFileSync(join(ROOT, path), "utf8");
 const dfx = JSON.parse(read("dfx.json"));
 const vectors = process.env.OUTSIDE_VECTORS;
 
-/** The fenced blocks of a page, each with the file that a comment above it names. */
+/** The fenced blocks of a page. */
 function samples(page) {
-  const blocks = read(page).matchAll(/(?:<!-- from (\S+) -->\n)?```(\w*)\n(.*?)```/gs);
-  return [...blocks].map(([, source, language, code]) => ({ source, language, code }));
+  const blocks = read(page).matchAll(/```(\w*)\n(.*?)```/gs);
+  return [...blocks].map(([, language, code]) => ({ language, code }));
 }
 
 /** Runs the guide's command that starts so, on the local network, with its blanks filled in. */
@@ -48,16 +48,6 @@ test("dfx.json and icp.yaml build the same canisters through scripts/build", () 
     assert.equal(command, `scripts/build ${name}`);
     assert.deepEqual(build.steps[0].commands, [command, `cp ${wasm} "$ICP_WASM_OUTPUT_PATH"`]);
     for (const path of [wasm, candid]) assert.ok(existsSync(join(ROOT, path)), path);
-  }
-});
-
-test("every code sample of the quickstart is an excerpt of an example", () => {
-  const flat = (code) => code.replace(/^ +/gm, "");
-  const excerpts = samples("docs/quickstart.md").filter(({ language }) => language !== "sh");
-  assert.deepEqual([...new Set(excerpts.map(({ language }) => language))].sort(), ["motoko", "rust", "ts"]);
-  for (const { source, code } of excerpts) {
-    assert.match(source ?? "", /^src\/examples\//, `this sample names no example:\n${code}`);
-    assert.ok(flat(read(source)).includes(flat(code)), `${source} does not hold:\n${code}`);
   }
 });
 

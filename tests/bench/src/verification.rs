@@ -52,7 +52,7 @@ pub fn attributes() -> [Row; 4] {
     scene::progress("Verifying attributes");
     let world = scene::world();
     let (canister, caller) = (deploy(&world), world.stranger());
-    caller.update::<u64>(canister, "configure", (world.hub, ORIGIN));
+    let set_up: u64 = caller.update(canister, "configure", (world.hub, ORIGIN));
     let sign_in = || {
         let nonce: Vec<u8> = caller.update(canister, "nonce", ());
         sign_in_and_fetch(
@@ -80,7 +80,8 @@ pub fn attributes() -> [Row; 4] {
     let sender_info =
         world.caller(with_sender_info(&got.app(&world).identity, info)).update(canister, "ours_sender_info", ());
     [
-        Row::new("Verify a chain and two singles, at first: instructions", first, Some(stock), Target::TimesFewer(3)),
+        Row::new("Verify a chain and two singles, at first: instructions", first, Some(stock), Target::TimesFewer(3))
+            .with("our set-up, once for each install or upgrade", set_up),
         Row::new(
             "Verify a chain and two singles, subnet key known: instructions",
             later,

@@ -213,7 +213,10 @@ mod stand_in {
         let ada = world.sign_in("ada");
         let club = Backend::of(&ada, "club");
         club.caller
-            .offer_claim(Offer { expires_at: Some(world.now() + DAY), ..offer(club.user, "member", Value::nat(1)) })
+            .offer_claim(Offer {
+                expires_at: Some(world.now() + DAY),
+                ..offer(&club.origin, club.user, "member", Value::nat(1))
+            })
             .unwrap();
         let (key, claim) = (club.key("member"), ada.switch(club.id, "member", true));
         let shop = Follower::of(&ada, "shop", vec![choose(&key, &claim), typed("name", "Al")], true);

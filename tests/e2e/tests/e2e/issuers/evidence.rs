@@ -15,7 +15,7 @@ fn sign(signer: &Caller, assertion: &Assertion) -> SignedAssertion {
 
 pub fn signed_offer(issuer: &Backend, name: &str, value: Value) -> Offer {
     let evidence = Some(sign(&issuer.caller, &assertion(issuer.caller.world, name, value.clone())));
-    Offer { evidence, ..offer(issuer.user, name, value) }
+    Offer { evidence, ..offer(&issuer.origin, issuer.user, name, value) }
 }
 
 fn vouching<'w>(ada: &User<'w>, issuer: &str, name: &str, value: Value) -> Backend<'w> {
@@ -110,7 +110,8 @@ fn the_hub_takes_only_an_assertion_that_is_the_callers_and_says_what_the_offer_s
         SignedAssertion { assertion: vec![1, 2, 3].into(), ..sign(&post.caller, &good) },
     ];
     let attempt = |signed| {
-        post.caller.offer_claim(Offer { evidence: Some(signed), ..offer(post.user, "name", good.value.clone()) })
+        post.caller
+            .offer_claim(Offer { evidence: Some(signed), ..offer(&post.origin, post.user, "name", good.value.clone()) })
     };
     for signed in bad {
         refused!(attempt(signed), Cause::InvalidArgument { field, .. } if field == "evidence");

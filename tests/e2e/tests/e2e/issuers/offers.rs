@@ -194,7 +194,10 @@ fn a_bad_offer_names_its_cause() {
     refused!(shop.offer("note", Value::Map(vec![("a".into(), Value::nat(1)); 2])), Cause::InvalidValue { .. });
     refused!(shop.offer("note", Value::Nat("9".repeat(100).parse().unwrap())), Cause::InvalidValue { .. });
     refused!(
-        shop.caller.offer_claim(Offer { expires_at: Some(1_900_000_000), ..offer(shop.user, "note", Value::nat(1)) }),
+        shop.caller.offer_claim(Offer {
+            expires_at: Some(1_900_000_000),
+            ..offer(&shop.origin, shop.user, "note", Value::nat(1))
+        }),
         Cause::InvalidArgument { .. }
     );
     for linkable in [Value::text(format!("user {}", shop.user)), Value::blob(shop.user.as_slice())] {
@@ -254,7 +257,10 @@ mod stand_in {
         let ada = world.sign_in("ada");
         let club = Backend::of(&ada, "club");
         club.caller
-            .offer_claim(Offer { expires_at: Some(world.now() + MINUTE), ..offer(club.user, "member", Value::nat(1)) })
+            .offer_claim(Offer {
+                expires_at: Some(world.now() + MINUTE),
+                ..offer(&club.origin, club.user, "member", Value::nat(1))
+            })
             .unwrap();
         ada.switch(club.id, "member", true);
         let app = app(APP, &[&club.key("member")]);

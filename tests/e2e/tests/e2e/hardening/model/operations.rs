@@ -418,7 +418,7 @@ impl Run {
             _ => {
                 let (value, expires_at) =
                     (Value::text(self.unique()), self.rng.random_bool(0.3).then_some(now + 10 * MINUTE));
-                let arg = Offer { expires_at, ..offer(user, name, value.clone()) };
+                let arg = Offer { expires_at, ..offer(&origin(app), user, name, value.clone()) };
                 refused!(
                     self.hub.transact(now, |hub| offers::offer(hub, backend((app + 1) % APPS), arg.clone())),
                     Cause::NotAllowed

@@ -52,7 +52,8 @@ fn the_app_or_the_person_can_end_a_session() {
     let world = World::new();
     let revoke =
         |session: &Caller| session.update::<Result<(), AppSessionError>>(world.hub, "app_revoke_session", ()).unwrap();
-    let endings: [&dyn Fn(&User, &Caller); 4] = [
+    type Ending<'a> = &'a dyn Fn(&User, &Caller);
+    let endings: [Ending; 4] = [
         &|_, session| [(); 2].into_iter().for_each(|()| revoke(session)),
         &|ada, _| ada.end_app_sessions(at(APP)).unwrap(),
         &|ada, _| ada.remove_connection(at(APP)).unwrap(),

@@ -169,6 +169,10 @@ mod stand_in {
             let (world, mut image) = (world(), Vec::new());
             GzDecoder::new(fs::File::open(release.join("stable-memory.gz")).unwrap()).read_to_end(&mut image).unwrap();
             load_image(&world, &image).unwrap();
+            // The image names the port of the server that it was made with.
+            for provider in world.stranger().list_providers() {
+                world.replica.map_url(&provider.jwks_uri.unwrap(), &format!("{}/keys", world.server.url));
+            }
             let released: Json = serde_json::from_slice(&fs::read(release.join("observed.json")).unwrap()).unwrap();
             assert_holds(&observe(&world), &released, "");
 

@@ -1,5 +1,8 @@
 //! Each operation is made on the hub and on the model, and their answers are compared.
 
+mod claims;
+mod helpers;
+
 use super::expected::{Answer, Expected, Stated};
 use crate::agent::{accepting, inviting};
 use attribute_hub::{
@@ -155,10 +158,13 @@ impl Run {
 
     fn run_timer(&mut self) {
         for (_, job) in self.hub.store.schedule.due_by(self.now, usize::MAX) {
-            let run = |hub: &mut Hub| match job {
-                Job::Review(anchor) => review::run(hub, anchor),
-                Job::Feed(feed) => Ok(assert!(delivery::start(hub, feed).is_none())),
-                Job::Salt | Job::Keys(_) => Ok(hub.store.schedule.cancel(job)),
+            let run = |hub: &mut Hub| {
+                match job {
+                    Job::Review(anchor) => review::run(hub, anchor)?,
+                    Job::Feed(feed) => assert!(delivery::start(hub, feed).is_none()),
+                    Job::Salt | Job::Keys(_) => hub.store.schedule.cancel(job),
+                }
+                Ok(())
             };
             self.hub.transact(self.now, run).unwrap();
         }
@@ -380,61 +386,6 @@ impl Run {
         }
     }
 
-    fn change_own_claim(&mut self, who: usize) {
-        let (name, value) = (*["name", "nickname"].choose(&mut self.rng).unwrap(), Value::text(self.unique()));
-        let known = self.people[who].find("self", name);
-        if let Some(id) = known.filter(|_| self.rng.random_bool(0.4)) {
-            self.act(who, |person| own::delete(person, id)).unwrap();
-            self.people[who].claims.remove(&id);
-            return self.saw("claims deleted");
-        }
-        self.act(who, |person| own::set(person, SetClaim { id: known, name: name.into(), value: value.clone() }))
-            .unwrap();
-        self.note(who, "self", name, &value, true, u64::MAX);
-    }
-
-    fn offer(&mut self, who: usize, app: usize) {
-        let (name, source, now) = (["website", "tier", "rank"][app], format!("issuer:{}", backend(app)), self.now);
-        let Some((user, may_offer)) =
-            self.people[who].apps.get(&app).map(|connected| (connected.user.unwrap(), connected.may_offer))
-        else {
-            return;
-        };
-        match (self.people[who].find(&source, name), self.rng.random_range(0..10)) {
-            (Some(id), roll @ 0..6) => {
-                let claim = self.people[who].claims.get_mut(&id).unwrap();
-                claim.active = roll < 5;
-                let arg = SetClaimActive { id, value: claim.value.clone(), active: claim.active };
-                self.act(who, |person| inbox::set_active(person, arg)).unwrap();
-                self.saw("inbox answers");
-            }
-            (Some(id), 6) => {
-                self.hub
-                    .transact(now, |hub| offers::withdraw(hub, backend(app), WithdrawClaim { user, name: name.into() }))
-                    .unwrap();
-                self.people[who].claims.remove(&id);
-                self.saw("withdrawals");
-            }
-            _ => {
-                let (value, expires_at) =
-                    (Value::text(self.unique()), self.rng.random_bool(0.3).then_some(now + 10 * MINUTE));
-                let arg = Offer { expires_at, ..offer(&origin(app), user, name, value.clone()) };
-                refused!(
-                    self.hub.transact(now, |hub| offers::offer(hub, backend((app + 1) % APPS), arg.clone())),
-                    Cause::NotAllowed
-                );
-                match self.hub.transact(now, |hub| offers::offer(hub, backend(app), arg)) {
-                    Err(Cause::NotAllowed) if !may_offer => {}
-                    reply => {
-                        assert!(reply.is_ok() && may_offer);
-                        self.note(who, &source, name, &value, false, expires_at.unwrap_or(u64::MAX));
-                        self.saw("offers");
-                    }
-                }
-            }
-        }
-    }
-
     fn granted_key(&mut self, who: usize, app: usize) -> Option<String> {
         self.people[who]
             .apps
@@ -485,65 +436,6 @@ impl Run {
                 delivery::confirm_polled(hub, backend(app), ConfirmNotices { origin: origin(app), sequence })
             })
             .unwrap();
-    }
-
-    fn help(&mut self, who: usize, app: usize) {
-        let (now, owner) = (self.now, (who + self.rng.random_range(1..PEOPLE)) % PEOPLE);
-        let Some(at) = self.helps.iter().position(|help| help.helper == who) else {
-            if self.people[owner].login.is_some_and(|(_, since)| now < since + 30 * MINUTE)
-                && self.people[owner].apps.contains_key(&app)
-            {
-                let arg = inviting(Proposal::Help { origin: origin(app), may_edit: true }, Some(now + 2 * HOUR));
-                let link = self.act(owner, |person| invitation::create(person, arg)).unwrap();
-                let id = self.act(who, |person| {
-                    invitation::answer(person, accepting(&link, Vec::new())).map(|()| {
-                        relation::list(person, None)
-                            .relations
-                            .iter()
-                            .find(|one| one.role == Some(Role::Helping))
-                            .unwrap()
-                            .id
-                    })
-                });
-                self.helps.push(Help { owner, helper: who, app, id: id.unwrap(), until: now + 2 * HOUR });
-            }
-            return;
-        };
-        let Help { owner, app, id, until, .. } = self.helps[at];
-        let shown = self.act(who, |person| access::open(person, id));
-        if now >= until {
-            refused!(shown, Cause::NotFound { .. });
-            self.helps.remove(at);
-            return self.saw("helpers refused after the end");
-        }
-        let standing = |key: &String| Some((key.clone(), self.people[owner].standing(app, key, now)?));
-        let shown: BTreeMap<String, Value> = shown.unwrap().into_iter().map(|one| (one.key, one.value)).collect();
-        assert_eq!(shown, self.people[owner].apps[&app].grants.keys().filter_map(standing).collect());
-
-        let Some(key) = self
-            .granted_key(owner, app)
-            .filter(|_| self.people[owner].login.is_some_and(|(_, since)| now < since + 30 * MINUTE))
-        else {
-            return;
-        };
-        let value = Value::text(self.unique());
-        match self
-            .act(who, |person| access::edit(person, EditAsHelper { id, key: key.clone(), value: Some(value.clone()) }))
-        {
-            Err(Cause::NotAllowed) => assert!(!shown.contains_key(&key)),
-            Err(Cause::NotEditable) => assert!(key.contains(':') || key == "email" || key == "website"),
-            Err(Cause::LimitExceeded { .. }) => {}
-            reply => {
-                assert!(reply.is_ok() && shown.contains_key(&key));
-                let new = self.note(owner, "self", &key, &value, true, u64::MAX);
-                if let Some(Answer::Allowed { claim, value: pinned, implicit, .. }) =
-                    self.people[owner].apps.get_mut(&app).unwrap().grants.get_mut(&key)
-                {
-                    (*claim, *pinned, *implicit) = (new, value, false);
-                }
-                self.saw("helpers' edits");
-            }
-        }
     }
 
     fn link_or_unlink(&mut self, who: usize) {

@@ -18,6 +18,8 @@ pub fn idle_day() -> Row {
         (APPLE, "https://appleid.apple.com/auth/keys", 3),
         (MICROSOFT, "https://login.microsoftonline.com/common/discovery/v2.0/keys", 7),
     ] {
+        // Fetches that fall due together could be answered in either order, and the counts would differ.
+        world.wait(10 * MINUTE);
         let set = SigningKey::set(&keys.iter().take(count).collect::<Vec<_>>());
         world.replica.map_url(url, &world.server.serve(&format!("/{count}"), 200, &set));
         world.admin().set_provider(ProviderConfig { jwks_uri: None, ..world.provider_config(issuer) }).unwrap();

@@ -65,7 +65,7 @@ has_debian_toolchain() { have wasm-ld-22 && [ -x /usr/bin/cargo ] && [ -e /usr/l
 
 # Builds one canister, with the given arguments for cargo. The module lands in $WASM_OUT.
 # Where rustup cannot add the Wasm target, Debian's compiler builds the standard library itself.
-WASM_OUT=$CACHE/wasm/$WASM_TARGET/release
+export WASM_OUT=$CACHE/wasm/$WASM_TARGET/release
 wasm_build() {
   need_rust
   has_wasm_target || has_debian_toolchain ||

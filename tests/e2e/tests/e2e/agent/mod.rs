@@ -1,6 +1,8 @@
 pub mod deletion;
 mod delivery;
+mod following;
 mod helpers;
+mod history;
 mod notices;
 mod personas;
 mod portability;

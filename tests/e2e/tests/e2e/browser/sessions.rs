@@ -74,6 +74,24 @@ fn the_app_or_the_person_can_end_a_session() {
     }
 }
 
+#[test]
+fn a_session_key_must_be_der_and_a_delegation_is_fetched_by_its_own_key() {
+    let world = World::new();
+    let (ada, raw) = (world.sign_in("ada"), || vec![7; 32].into());
+    let wanted = Some(SessionRequest { session_key: raw(), ..SessionRequest::default() });
+    refused!(
+        ada.get_prompt(GetPrompt { app: AppRequest { session: wanted, ..app(APP, &[]) } }),
+        Cause::InvalidArgument { .. }
+    );
+    let session = start(&ada, APP, None, None);
+    let prepared: Result<AppPrepared, AppSessionError> =
+        session.update(world.hub, "app_prepare_delegation", (AppPrepareDelegation { session_key: raw() },));
+    refused!(prepared, AppSessionError::InternalCanisterError(message) if message.contains("DER"));
+    let wanted = AppGetDelegation { session_key: raw(), expiration: prepare(&session).unwrap().expiration };
+    let fetched: Result<SignedDelegation, _> = session.query(world.hub, "app_get_delegation", (wanted,));
+    assert_eq!(fetched, Err(AppSessionError::NoSuchDelegation));
+}
+
 mod stand_in {
     use super::*;
 
@@ -96,5 +114,7 @@ mod stand_in {
         let session = start(&world.sign_in("ada"), APP, Some(1), Some(1));
         world.wait(9 * MINUTE);
         assert_eq!(prepare(&session).unwrap().expiration, now + 10 * MINUTE);
+        world.wait(2 * MINUTE);
+        assert_eq!(world.sign_in("ada").connection(APP).sessions, 0);
     }
 }

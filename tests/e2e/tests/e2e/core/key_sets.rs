@@ -55,10 +55,20 @@ fn weak_and_unknown_keys_are_skipped_and_the_set_kept() {
         world.key.jwk, 7, null, off_curve, { "kty": "oct", "kid": "secret", "k": "AAAA" },
         changed("encrypts", "use", json!("enc")), changed("wraps", "key_ops", json!(["wrapKey"])), changed("other", "alg", json!("RSA-OAEP")),
         changed("exponent 1", "e", json!("AQ")), changed("short", "n", json!(modulus[4..])), changed("empty", "n", json!("")),
+        changed("even exponent", "e", json!("BA")), changed("not its algorithm", "alg", json!("ES256")),
         changed("padded", "n", json!(format!("AAAA{}==", modulus.replace('-', "+").replace('_', "/")))),
     ] });
     assert_eq!(set(&world, &[&format!("\u{feff}{keys}")]).unwrap(), ["first", "padded"]);
     refused!(set(&world, &[r#"{"keys":[7]}"#]), Cause::ProviderUnavailable { reason } if reason.contains("no signing key"));
+}
+
+#[test]
+fn a_key_is_used_with_its_own_exponent() {
+    let world = World::new();
+    let mut other = world.key.clone();
+    other.jwk["e"] = json!("Aw");
+    set(&world, &[&SigningKey::set(&[&other])]).unwrap();
+    refused!(world.sign_in_with("ada", json!({ "iss": APPLE })), Cause::BadTokenSignature);
 }
 
 mod stand_in {

@@ -48,9 +48,13 @@ fn a_provider_that_cannot_be_used_is_refused_with_the_cause_and_not_kept() {
         ("issuer", ProviderConfig { issuer: "https://id.example/?a".into(), ..good.clone() }),
         ("issuer", ProviderConfig { issuer: format!("https://id.example/{}", "a".repeat(200)), ..good.clone() }),
         ("client_id", ProviderConfig { client_id: " ".into(), ..good.clone() }),
+        ("client_id", ProviderConfig { client_id: "a b".into(), ..good.clone() }),
+        ("client_id", ProviderConfig { client_id: "a".repeat(256), ..good.clone() }),
+        ("issuer", ProviderConfig { issuer: "https://id.example/a b".into(), ..good.clone() }),
+        ("jwks_uri", ProviderConfig { jwks_uri: Some("https://user@id.example/".into()), ..good.clone() }),
         ("name", ProviderConfig { name: String::new(), ..good.clone() }),
         ("jwks_uri", ProviderConfig { jwks_uri: Some("http://id.example/keys".into()), ..good.clone() }),
-        ("jwks_uri", ProviderConfig { jwks_uri: Some("https://user:secret@id.example/".into()), ..good.clone() }),
+        ("jwks_uri", ProviderConfig { jwks_uri: Some("https://:secret@id.example/".into()), ..good.clone() }),
         ("short_name", ProviderConfig { short_name: Some("apple".into()), ..good.clone() }),
         ("short_name", ProviderConfig { short_name: Some("a:b".into()), ..good.clone() }),
         ("weight", ProviderConfig { weight: Some(101), ..good.clone() }),
@@ -118,6 +122,83 @@ fn an_unknown_kid_causes_a_refresh_within_a_rate() {
         refused!(sign_in_by(&world, &SigningKey::p256("unknown")), Cause::UnknownSigningKey);
     }
     assert_eq!(world.server.requests("/keys"), (1 + limits::KEY_REFRESHES.burst as usize) * one_fetch);
+}
+
+#[test]
+fn a_discovery_document_fills_in_either_endpoint_and_the_usual_modes_win() {
+    let world = World::new();
+    let given = world.provider_config(&world.server.url);
+    for types in [json!(["code"]), json!(["id_token", "code id_token"]), json!(["id_token", "id_token code"])] {
+        let abilities =
+            json!({ "response_modes_supported": ["form_post", "fragment"], "response_types_supported": types });
+        let config = ProviderConfig { jwks_uri: given.jwks_uri.clone(), ..publish(&world, abilities) };
+        let provider = world.admin().set_provider(config).unwrap();
+        assert_eq!((&*provider.response_type, provider.response_mode), ("code id_token", ResponseMode::Fragment));
+    }
+    world.admin().remove_provider(RemoveProvider { issuer: given.issuer }).unwrap();
+    let config = ProviderConfig { authorization_endpoint: given.authorization_endpoint, ..publish(&world, json!({})) };
+    let provider = world.admin().set_provider(config).unwrap();
+    assert_eq!((provider.jwks_uri, provider.response_mode), (given.jwks_uri, ResponseMode::Fragment));
+}
+
+#[test]
+fn seeded_keys_stand_in_for_a_key_set_that_is_down_but_not_for_a_discovery_document() {
+    let world = World::new();
+    world.server.serve("/keys", 503, "");
+    let seeded = |config| ProviderConfig { seed_keys: Some(SigningKey::set(&[&world.key])), ..config };
+    assert_eq!(world.admin().set_provider(seeded(world.provider_config(APPLE))).unwrap().key_ids, ["first"]);
+    let undiscovered = seeded(publish(&world, json!({ "issuer": null })));
+    refused!(world.admin().set_provider(undiscovered), Cause::ProviderUnavailable { .. });
+}
+
+#[test]
+fn a_preset_is_known_by_the_spellings_that_operators_use_and_a_short_name_is_one_providers() {
+    let world = World::new();
+    for (spelling, issuer) in [
+        ("accounts.google.com", GOOGLE),
+        ("https://accounts.google.com/", GOOGLE),
+        ("https://login.microsoftonline.com/common/v2.0", MICROSOFT),
+    ] {
+        assert_eq!(world.add_provider(spelling).issuer, issuer);
+    }
+    let named = |issuer| ProviderConfig { short_name: Some("work".into()), ..world.provider_config(issuer) };
+    world.admin().set_provider(named("https://one.example")).unwrap();
+    let requests = world.server.requests("/keys");
+    refused!(world.admin().set_provider(named("https://two.example")), Cause::InvalidArgument { .. });
+    assert_eq!(world.server.requests("/keys"), requests);
+}
+
+#[test]
+fn a_key_that_is_replaced_under_its_id_stops_working_at_once() {
+    let world = World::new();
+    let mut successor = SigningKey::rsa("second");
+    successor.jwk["kid"] = json!("first");
+    world.server.serve("/keys", 200, &SigningKey::set(&[&successor]));
+    world.add_provider(GOOGLE);
+    sign_in_by(&world, &successor).unwrap();
+    refused!(sign_in_by(&world, &world.key), Cause::BadTokenSignature);
+}
+
+#[test]
+fn only_an_unknown_key_makes_a_sign_in_fetch() {
+    let world = World::new();
+    let requests = world.server.requests("/keys");
+    world.sign_in("ada");
+    refused!(world.sign_in_with("ada", json!({ "aud": "another" })), Cause::WrongAudience);
+    assert_eq!(world.server.requests("/keys"), requests);
+}
+
+#[test]
+fn an_upgrade_that_points_a_provider_elsewhere_takes_its_seed_and_none_of_the_old_keys() {
+    let world = World::new();
+    let moved = ProviderConfig {
+        jwks_uri: Some(world.server.serve("/moved", 503, "")),
+        seed_keys: Some(SigningKey::set(&[&SigningKey::rsa("second")])),
+        ..world.provider_config(GOOGLE)
+    };
+    let config = Some(Config { providers: Some(vec![moved]), settings: None });
+    world.replica.upgrade(world.hub, &module("hub"), &candid::encode_one(config).unwrap()).unwrap();
+    assert_eq!(world.stranger().list_providers()[0].key_ids, ["second"]);
 }
 
 mod stand_in {

@@ -68,6 +68,7 @@ fn an_odd_optional_claim_is_read_if_plain_and_else_left_out() {
     let world = World::new();
     let odd = json!({
         "name": ["Ada"], "email": " Ada@EXAMPLE.org ", "given_name": 7, "family_name": { "a": 1 }, "nickname": "", "gender": "a\u{0}b",
+        "middle_name": ["A", "B"], "locale": [{ "country": "CH" }],
         "picture": "p".repeat(3000), "birthdate": "0000-03-04", "phone_number": "044 123 45 67", "address": "1 Main St",
     });
     let ada = world.sign_in_with("ada", odd).unwrap();
@@ -175,6 +176,7 @@ fn a_microsoft_token_must_be_from_the_tenant_that_it_names() {
     refused!(world.sign_in_with("ada", with(work.clone(), "tid", Json::Null)), Cause::UnknownIssuer);
     refused!(world.sign_in_with("ada", from_tenant("{tid}")), Cause::UnknownIssuer);
     refused!(world.sign_in_with("ada", from_tenant("a/b")), Cause::UnknownIssuer);
+    refused!(world.sign_in_with("ada", from_tenant("")), Cause::UnknownIssuer);
 
     let login = world.stranger();
     let by_personal_key =
@@ -192,6 +194,7 @@ fn a_microsoft_work_email_is_verified_only_with_xms_edov() {
         (work.clone(), false),
         (with(work.clone(), "xms_edov", json!(false)), false),
         (with(work.clone(), "xms_edov", json!(true)), true),
+        (with(work.clone(), "xms_edov", json!(1)), true),
         (with(work, "xms_edov", json!("1")), true),
         (with(from_tenant(PERSONAL_TENANT), "email_verified", Json::Null), true),
     ];
@@ -266,6 +269,7 @@ fn each_forgery_is_refused_with_its_own_error_and_makes_no_anchor() {
     refused!(signed(header, &payload.replacen('{', r#"{"s\u0075b":"another","#, 1)), Cause::DuplicateTokenMember);
     refused!(signed(r#"{"alg":"none","alg":"RS256"}"#, &payload), Cause::DuplicateTokenMember);
     refused!(signed(r#"{"alg":"RS256","kid":"first","typ":"at+JWT"}"#, &payload), Cause::MalformedToken { .. });
+    refused!(signed(r#"{"alg":"RS256","kid":"first","typ":"logout+jwt"}"#, &payload), Cause::MalformedToken { .. });
     refused!(attempt(SigningKey::rsa("second").sign_text(header, &payload)), Cause::BadTokenSignature);
     refused!(attempt(SigningKey::rsa("second").sign(&claims)), Cause::UnknownSigningKey);
     refused!(attempt(world.token(&world.stranger(), "ada", json!({})).id_token), Cause::WrongNonce);

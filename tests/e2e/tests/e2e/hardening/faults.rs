@@ -10,7 +10,14 @@ fn a_bad_argument_fails_the_upgrade_and_the_hub_runs_on() {
     let half_good =
         vec![world.provider_config(APPLE), ProviderConfig { weight: Some(200), ..world.provider_config(MICROSOFT) }];
     let text = |candid: &str| candid_parser::parse_idl_args(candid).unwrap().to_bytes().unwrap();
+    let one_name_twice = ["https://one.example", "https://two.example"]
+        .map(|issuer| ProviderConfig { short_name: Some("work".into()), ..world.provider_config(issuer) });
     let arguments = [
+        (
+            candid::encode_one(Some(Config { providers: Some(one_name_twice.into()), settings: None })).unwrap(),
+            "`short_name`",
+        ),
+        (text(r#"(opt record { settings = opt record { admins = opt vec { principal "2vxsx-fae" } } })"#), "`admins`"),
         (candid::encode_one(Some(Config { providers: Some(half_good), settings: None })).unwrap(), "`weight`"),
         (text(r#"(opt record { providers = opt vec { record { issuer = "google" } } })"#), "opt Config"),
         (text(r#"(opt record { settings = opt record { admins = opt vec { "aaaaa-aa" } } })"#), "opt Config"),

@@ -100,6 +100,20 @@ fn the_sizes_in_a_request() {
         delegating(DelegationRequest { session_key: key.into(), ..DelegationRequest::default() })
     });
     sized(&CREDENTIAL_BYTES, |bytes| ada.add_key(passkey(&world.stranger(), &text(bytes))));
+    let credential_id = text(CREDENTIAL_BYTES.max + 1).into_bytes().into();
+    names(&CREDENTIAL_BYTES, ada.find_passkey(FindPasskey { credential_id }));
+    let grows_when_escaped = Some(format!("{APP}/{}", "李".repeat(URL_BYTES.max / 4)));
+    names(&URL_BYTES, prompt(AppRequest { privacy_url: grows_when_escaped, ..app(APP, &[]) }));
+    ada.agree(&app(APP, &["name"]));
+    sized(&GRANTS, |count| ada.revoke(Revoke { origin: APP.into(), keys: vec!["name".into(); count] }));
+    let consent = remembered(vec![refuse("name"); GRANTS.max + 1]);
+    names(&GRANTS, ada.update_connection(UpdateConnection { origin: APP.into(), consent }));
+    let importing = |list: &str, item: Json, count: usize| {
+        let file = json!({ "format": "attribute-hub-export", "version": 1, list: vec![item; count] });
+        ada.import_data(ImportData { file: file.to_string().into_bytes().into() })
+    };
+    sized(&OWN_CLAIMS, |count| importing("claims", json!({ "name": "name", "source": "self", "value": "Al" }), count));
+    sized(&PERSONAS, |count| importing("personas", json!({ "name": "Work" }), count));
     sized(&LABEL_CHARS, |count| ada.set_persona(persona("李".repeat(count), Vec::new())));
     sized(&TOKEN_BYTES, |bytes| {
         let token = world.token(&ada, "ada", json!({ "groups": text(11_000) })).id_token;
@@ -113,6 +127,8 @@ fn the_sizes_of_values_evidence_and_bundles() {
     let ada = world.sign_in("ada");
     let shop = Backend::of(&ada, "shop");
     sized(&VALUE_BYTES, |bytes| shop.offer("note", Value::text(text(bytes))));
+    names(&VALUE_BYTES, shop.offer("note", Value::text(format!("a{}", " ".repeat(VALUE_BYTES.max)))));
+    names(&VALUE_BYTES, shop.offer("address", address(&"a\n".repeat(VALUE_BYTES.max / 3))));
     sized(&VALUE_DEPTH, |depth| {
         shop.offer("note", (1..depth).fold(Value::nat(1), |inner, _| Value::Array(vec![inner])))
     });

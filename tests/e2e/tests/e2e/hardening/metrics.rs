@@ -41,13 +41,20 @@ fn only_the_raw_host_gets_the_metrics_without_a_certificate() {
         upgrade: Option<bool>,
     }
     let world = World::new();
-    let get = |host| {
+    let ask = |method, url, header| {
         world.stranger().query::<Response>(
             world.hub,
             "http_request",
-            (Request { method: "GET", url: "/metrics", headers: vec![("Host", host)], body: Vec::new() },),
+            (Request { method, url, headers: vec![header], body: Vec::new() },),
         )
     };
+    let get = |host| ask("GET", "/metrics", ("Host", host));
+    assert_eq!(ask("GET", "/metrics", ("Referer", "https://hub.raw.icp0.io/")).upgrade, Some(true));
+    assert!(!ask("GET", "/", ("Host", "hub.raw.icp0.io")).body.starts_with(b"# HELP"));
+    // The hub pays for an update, so no other request may ask for one.
+    for (method, url) in [("GET", "/callback"), ("POST", "/")] {
+        assert_ne!(ask(method, url, ("Host", "hub.icp0.io")).upgrade, Some(true));
+    }
     assert!(get("hub.raw.icp0.io").body.starts_with(b"# HELP"));
     assert_eq!((get("hub.icp0.io").upgrade, get("hub.icp0.io").body), (Some(true), Vec::new()));
 }

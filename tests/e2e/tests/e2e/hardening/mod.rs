@@ -1,5 +1,6 @@
 mod access;
 mod faults;
+mod leftovers;
 mod limits;
 mod metrics;
 mod model;

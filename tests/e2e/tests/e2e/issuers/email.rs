@@ -63,6 +63,21 @@ fn a_removed_mailers_word_counts_only_if_an_admin_trusts_it_as_an_issuer() {
 }
 
 #[test]
+fn each_confirmed_address_is_a_claim_of_its_own_and_takes_over_no_issuers() {
+    let world = World::new();
+    let (mailer, ada) = (set_mailer(&world), world.sign_in("ada"));
+    let shop = super::Backend::of(&ada, "shop");
+    shop.offer("email", Value::text("ada@work.example")).unwrap();
+    for address in ["ada@work.example", "ada@home.example"] {
+        let check = start(&ada, address).unwrap();
+        mailer.take_email_check(check.clone()).unwrap();
+        settle(&mailer, &check, true).unwrap();
+    }
+    assert_eq!(ada.prompt(&app(APP, &["verified_email"])).questions[0].candidates.len(), 3);
+    assert_eq!(ada.claim(&shop.key("email")).unwrap().status, Some(ClaimStatus::Offered));
+}
+
+#[test]
 fn five_wrong_codes_end_a_check() {
     let world = World::new();
     let (mailer, check) = (set_mailer(&world), start(&world.sign_in("ada"), "ada@work.example").unwrap());

@@ -1,3 +1,4 @@
+mod agreement;
 pub mod email;
 pub mod evidence;
 mod offers;

@@ -53,6 +53,8 @@ fn spellings_of_one_date_count_as_one() {
         ("1990-03-24T23:00:00Z", "four-digit"),
         ("１２３４５６７８", "four-digit"),
         ("éééé", "four-digit"),
+        ("aaaéaaa", "four-digit"),
+        ("1990-+3-24", "four-digit"),
     ];
     check("birthdate", Value::text("1990-03-24"), &spellings, &refusals);
     check("birthdate", Value::text("1990-04-04"), &["4/4/1990"], &[]);
@@ -89,6 +91,10 @@ fn spellings_of_one_email_domain_count_as_one() {
         ("ada", "no @"),
         ("@example.org", "before"),
         ("a da@example.org", "before"),
+        ("a,da@example.org", "before"),
+        (&format!("{}@example.org", "a".repeat(65)), "before"),
+        (&format!("ada@{}org", "example.".repeat(31)), "after"),
+        ("ada@example.org,", "after"),
         ("ada@example", "after"),
         ("ada@a@example.org", "after"),
         ("ada@example.org, bo@example.org", "after"),
@@ -137,6 +143,9 @@ fn an_admin_defines_a_structure_that_people_can_then_fill_in() {
     refused!(state(&[("role", "Cook")]), Cause::InvalidValue { reason, .. } if reason.contains("`company` is missing"));
     refused!(state(&[("company", "Acme"), ("salary", "1")]), Cause::InvalidValue { .. });
 
+    let blank = Value::map([("locality", Value::text(" "))]);
+    refused!(ada.set_claim(SetClaim { id: None, name: "address".into(), value: blank }), Cause::InvalidValue { .. });
+
     let app = app(APP, &["employer"]);
     assert_eq!(ada.agree(&app).bundle.attributes["employer"], expected);
     world.admin().set_definition(Definition { self_assertable: false, ..employer }).unwrap();
@@ -152,6 +161,8 @@ fn a_definition_or_an_issuer_that_would_break_a_rule_is_refused() {
     let admin = world.admin();
     for name in ["a:b", "implicit:nonce", "expiration"] {
         refused!(admin.set_definition(define(name, Shape::Text)), Cause::InvalidKey { .. });
+        let with_field = define("new", Shape::Structure(vec![field(name, false)]));
+        refused!(admin.set_definition(with_field), Cause::InvalidKey { .. });
     }
     let invalid = [
         ("self_assertable", define("email", Shape::Email)),
@@ -166,6 +177,12 @@ fn a_definition_or_an_issuer_that_would_break_a_rule_is_refused() {
     for (name, definition) in invalid {
         refused!(admin.set_definition(definition), Cause::InvalidArgument { field, .. } if field == name);
     }
+    admin.set_definition(Definition { self_assertable: false, ..define("email", Shape::Email) }).unwrap();
+    let mailer = Some(Change::Set(Mailer { id: Principal::anonymous(), url: "https://mail.example".into() }));
+    refused!(
+        admin.update_settings(SettingsChange { mailer, ..SettingsChange::default() }),
+        Cause::InvalidArgument { .. }
+    );
     refused!(admin.remove_definition(RemoveDefinition { name: "email".into() }), Cause::InvalidArgument { .. });
 
     let issuer =
@@ -178,4 +195,18 @@ fn a_definition_or_an_issuer_that_would_break_a_rule_is_refused() {
         refused!(admin.set_issuer(bad), Cause::InvalidArgument { .. });
     }
     refused!(admin.set_issuer(Issuer { names: vec!["a:b".into()], ..issuer }), Cause::InvalidKey { .. });
+}
+
+#[test]
+fn a_reserved_name_is_refused_wherever_a_name_is_given() {
+    let world = World::new();
+    let (ada, name) = (world.sign_in("ada"), || "implicit:nonce".to_owned());
+    let defaults = vec![PersonaDefault { name: name(), claim_id: 1 }];
+    refused!(
+        ada.set_persona(SetPersona { id: None, name: "Work".into(), icon: String::new(), defaults }),
+        Cause::InvalidKey { .. }
+    );
+    refused!(ada.set_claim(SetClaim { id: None, name: name(), value: Value::nat(1) }), Cause::InvalidKey { .. });
+    refused!(ada.withdraw_claim(WithdrawClaim { user: ada.principal(), name: name() }), Cause::InvalidKey { .. });
+    assert_eq!(attribute_hub_verify::Claim::new(&name(), Value::nat(1)).unwrap_err().code(), "InvalidClaim");
 }

@@ -187,6 +187,15 @@ test("a canister's signed offer reaches another app as evidence, in both verifie
   assert.ok(!ok(await login.actor.list_claims()).some(({ name }) => name === "address"));
 });
 
+test("a user cannot bring back a prepared claim that the issuer has withdrawn", async () => {
+  const { login } = await person();
+  const atShop = shop.as((await connect(login, { origin: shop.origin, backend: shop.id, offers: true })).identity);
+  ok(await atShop.submit_address(ADDRESS));
+  const signature = ok(await atShop.get_signature());
+  ok(await atShop.withdraw({ name: "address" }));
+  assert.equal(code(await atShop.offer({ signature })), "NothingPrepared");
+});
+
 test("an issuer offers only in its role, and only where the person allowed it", async () => {
   const { login } = await person();
   const atShop = shop.as((await connect(login, { origin: shop.origin, backend: shop.id })).identity);

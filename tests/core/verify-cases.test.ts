@@ -122,7 +122,14 @@ test("processes that share a secret and a store take each other's challenges onc
   await b.redeem(challenge);
   await assert.rejects(a.redeem(challenge), { code: "NonceUsed" });
   await assert.rejects(a.redeem(` ${challenge}`), { code: "WrongNonce" });
-  assert.throws(() => new Challenges({ secret: new Uint8Array(32) }), { code: "InvalidConfig" });
+  const store = { add: () => true };
+  for (const shared of [
+    { secret: new Uint8Array(32) },
+    { secret: new Uint8Array(31), store },
+    { secret: "a".repeat(32), store },
+  ]) {
+    assert.throws(() => new Challenges(shared), { code: "InvalidConfig" });
+  }
 });
 
 test("a mistyped setting is refused rather than ignored", async () => {
@@ -137,6 +144,10 @@ test("a mistyped setting is refused rather than ignored", async () => {
     { minLevel: "verified" },
     { minQuality: 50 },
     { maxAgeMs: Number.NaN },
+    { maxAgeMs: Number.POSITIVE_INFINITY },
+    { minQuality: { email: -1 } },
+    { require: [7] },
+    { origin: new URL(origin) },
     { challenges: new Challenges() },
     { origin, proof: {} },
     { target: "nobody" },
@@ -158,6 +169,14 @@ test("an oversized bundle or signature is refused", async () => {
     await assert.rejects(verify(chain, sized(max), issuer, { now }), { code: within });
     await assert.rejects(verify(chain, sized(max + 1), issuer, { now }), { code: "LimitExceeded" });
   }
+  chain.delegations[0].signature = "00".repeat((64 << 10) + 1);
+  await assert.rejects(verify(chain, certified, issuer, { now }), { code: "LimitExceeded" });
+});
+
+test("an option that guards nothing may be undefined, and a target may be a principal", async () => {
+  const { chain, certified } = valid();
+  const options = { now, require: undefined, target: Principal.fromText(issuer.canisterId) };
+  assert.equal((await verify(chain, certified, issuer, options)).origin, origin);
 });
 
 test("whatever JSON stands in any place, the answer is a typed error", async () => {

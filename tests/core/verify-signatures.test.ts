@@ -4,6 +4,7 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { test } from "node:test";
 import { IC_ROOT_KEY } from "@icp-sdk/core/agent";
+import { ED25519_TORSION_SUBGROUP, ed25519 } from "@noble/curves/ed25519";
 import { Attributes } from "../../src/client/src/verify/attributes.js";
 import { decodeBundle } from "../../src/client/src/verify/bundle.js";
 import { inDomain } from "../../src/client/src/verify/bytes.js";
@@ -33,6 +34,21 @@ test("mainnet signatures lack only the subnet type", { skip }, async () => {
       await assert.rejects(check(changed), { code });
     }
   }
+});
+
+test("an Ed25519 signature that holds only if torsion is ignored is refused", async () => {
+  const { BASE, ZERO, Fn } = ed25519.Point;
+  const [message, secret] = [hex("01"), 5n];
+  const check = (key, r, nonce) => {
+    const hash = createHash("sha512").update(r.toBytes()).update(key.toBytes()).update(message).digest();
+    const s = Fn.create(nonce + BigInt(`0x${hash.reverse().toString("hex")}`) * secret);
+    const signature = hex(r.toHex() + Buffer.from(hex(s.toString(16).padStart(64, "0")).reverse()).toString("hex"));
+    return under(IC_ROOT_KEY).verify(hex(`302a300506032b6570032100${key.toHex()}`), message, signature);
+  };
+  const [key, torsion] = [BASE.multiply(secret), ed25519.Point.fromHex(ED25519_TORSION_SUBGROUP[1])];
+  await check(key, BASE, 1n);
+  await assert.rejects(check(key, ZERO, 0n), { code: "BadSignature" });
+  await assert.rejects(check(key, BASE.add(torsion), 1n), { code: "BadSignature" });
 });
 
 // They come with no delegation chain, so they are checked one layer below `verify`.

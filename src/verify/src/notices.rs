@@ -91,9 +91,13 @@ mod tests {
     }
 
     #[test]
-    fn a_cursor_starts_again_when_the_app_moves() {
+    fn a_cursor_starts_again_when_the_app_or_its_hub_changes() {
         let (cursor, moved) = (&mut NoticeCursor::default(), "https://app.example");
         assert_eq!(accept(ORIGIN, HUB, (ORIGIN, &[9]), cursor), Ok(vec![9]));
         assert_eq!(accept(moved, HUB, (moved, &[1]), cursor), Ok(vec![1]));
+        let other_hub = Principal::from_slice(&[2]);
+        let batch =
+            Notices { origin: moved.into(), notices: vec![Notice { sequence: 1, user: HUB, at: 0, event: None }] };
+        assert_eq!(Verifier::new(other_hub, moved).unwrap().accept_notices(other_hub, batch, cursor).unwrap().len(), 1);
     }
 }

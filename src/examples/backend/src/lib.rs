@@ -31,7 +31,7 @@ async fn nonce() -> Result<Vec<u8>, Refusal> {
 /// The usual route: the network has already checked the signature.
 #[update]
 fn register() -> Result<User, Refusal> {
-    save(&canister::verify_sender_info(&Options::new())?)
+    save(&canister::verify_sender_info(&Options::new().require("verified_email"))?)
 }
 
 /// Singles are safe here because a record belongs to its principal, and is never found by email.

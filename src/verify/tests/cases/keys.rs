@@ -17,16 +17,30 @@ const RSA_Q: &str = "b586e2f157de5098b19e55e15b53262c24bed6b441f51eb0b85c5a22fd3
     8dd3c7b78140fe09eeb54a09a6598af3b6afe1b6157c9d8c8038bcd5108dc325183e56c2b23c5bfc8129f909\
     61f8329ddfa62f01efd19fa5c7dbb06cf9ac86c51b79693abc0c27cc58d0ddb012ec419f9bc1a4e1";
 
+const NEUTRAL_POINT: [u8; 32] = {
+    let mut point = [0; 32];
+    point[0] = 1;
+    point
+};
+
 #[derive(Clone, Copy, Debug)]
 pub enum Key {
     Ed25519(u8),
-    P256 { high_s: bool },
-    Secp256k1 { high_s: bool },
+    P256 {
+        high_s: bool,
+    },
+    Secp256k1 {
+        high_s: bool,
+    },
     PasskeyEd25519,
     PasskeyP256,
     PasskeyRsa,
     Canister(u64),
     Unknown,
+    /// The neutral point of Ed25519, under which one signature fits every message.
+    Weak,
+    /// Signs as that key does, under changed DER.
+    Altered(&'static Key, fn(&mut Vec<u8>)),
 }
 
 impl Key {
@@ -47,6 +61,12 @@ impl Key {
             Self::PasskeyRsa => cose(&[(1, 3), (3, -257)], &[(-1, &rsa_key().n().to_be_bytes()), (-2, &[1, 0, 1])]),
             Self::Canister(index) => canister_public_key(canister(index), &[3; 32]),
             Self::Unknown => prefixed("302a300506032b656e032100", &[9; 32]),
+            Self::Weak => prefixed("302a300506032b6570032100", &NEUTRAL_POINT),
+            Self::Altered(key, change) => {
+                let mut der = key.der();
+                change(&mut der);
+                der
+            }
         }
     }
 
@@ -72,6 +92,8 @@ impl Key {
             }),
             Self::Canister(index) => network.sign(canister(index), &signature_tree(&[3; 32], &[message.to_vec()])),
             Self::Unknown => vec![0; 64],
+            Self::Weak => [NEUTRAL_POINT, [0; 32]].concat(),
+            Self::Altered(key, _) => key.sign(message, network),
         }
     }
 }
@@ -93,7 +115,7 @@ fn rsa_key() -> rsa::PrivateKey {
     rsa::PrivateKey::from_p_q(p, q, 65_537u32.into()).unwrap()
 }
 
-fn cose(numbers: &[(i64, i128)], parts: &[(i64, &[u8])]) -> Vec<u8> {
+pub fn cose(numbers: &[(i64, i128)], parts: &[(i64, &[u8])]) -> Vec<u8> {
     fn der(tag: u8, content: &[u8]) -> Vec<u8> {
         let [high, low] = (content.len() as u16).to_be_bytes();
         let length = match content.len() {

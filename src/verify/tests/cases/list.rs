@@ -12,7 +12,7 @@ use ic_certification::{fork, labeled, leaf};
 use serde_json::{Value as Json, json};
 
 const GOOGLE_EMAIL: &str = "openid:https://accounts.google.com:email";
-const BUNDLE_SIGNATURE: &str = "/certified/bundle/signature";
+pub const BUNDLE_SIGNATURE: &str = "/certified/bundle/signature";
 const KINDS: [Key; 8] = [
     Key::Ed25519(2),
     Key::P256 { high_s: false },
@@ -25,15 +25,15 @@ const KINDS: [Key; 8] = [
 ];
 
 #[derive(Default)]
-struct Cases(Vec<Json>);
+pub struct Cases(Vec<Json>);
 
 impl Cases {
-    fn add(&mut self, name: &str, step: Json) {
+    pub fn add(&mut self, name: &str, step: Json) {
         self.in_turn(name, vec![step]);
     }
 
     /// The steps share one verifier and its challenges.
-    fn in_turn(&mut self, name: &str, steps: Vec<Json>) {
+    pub fn in_turn(&mut self, name: &str, steps: Vec<Json>) {
         self.0.push(json!({ "name": name, "steps": steps }));
     }
 }
@@ -43,6 +43,7 @@ pub fn all() -> Vec<Json> {
     for group in [bundles, forms, singles, lookups, demands, certificates, chains, challenges, evidence] {
         group(&mut cases);
     }
+    crate::encodings::add(&mut cases);
     cases.0
 }
 
@@ -119,6 +120,8 @@ fn forms(c: &mut Cases) {
     for (what, pointer, value) in [
         ("attributes that are a list", "/certified", json!([])),
         ("a bundle that is not base64", "/certified/bundle/data", json!("!")),
+        ("an expiry that is empty", "/chain/delegations/0/delegation/expiration", json!("")),
+        ("an expiry with a space", "/chain/delegations/0/delegation/expiration", json!("ffffffffffffff ")),
         ("a chain that is null", "/chain", Json::Null),
         ("a chain with no delegation", "/chain/delegations", json!([])),
         ("an expiry past 64 bits", "/chain/delegations/0/delegation/expiration", json!("10000000000000000")),
@@ -140,6 +143,12 @@ fn forms(c: &mut Cases) {
         change(&mut entries);
         Some(Value::Map(entries).to_candid())
     }
+    let flag = |bundle: &attribute_hub_types::signed::Bundle| {
+        reordered(bundle, |all| {
+            all.push(("implicit:terms".into(), Value::map([("do_not_sell_or_share", Value::nat(2))])))
+        })
+    };
+    c.add("malformed: a yes or no of 2", step(|s| s.data = flag).refused("Malformed"));
     let signed = |data| step(|s| s.data = data).refused("Malformed");
     c.add("malformed: a bundle that is no map", signed(|_| Some(Value::nat(1).to_candid())));
     c.add("malformed: bytes after a bundle", signed(|b| Some([b.encode(), vec![0]].concat())));
@@ -176,6 +185,8 @@ fn singles(c: &mut Cases) {
     let changed = with(|_| ()).damage("/certified/singles/email/value", flip_last);
     c.add("a changed single is refused", changed.refused("BadSignature"));
     let prolonged = with(|_| ()).set("/certified/singles/email/expiration", json!(u64::MAX.to_string()));
+    let past_64_bits = with(|_| ()).set("/certified/singles/email/expiration", json!("18446744073709551616"));
+    c.add("a single's expiry has 64 bits", past_64_bits.refused("Malformed"));
     c.add("a prolonged single is refused", prolonged.refused("BadSignature"));
     let (last, late) = (with(|s| s.at(NOW + 30 * MINUTE)), with(|s| s.at(NOW + 30 * MINUTE + 1)));
     c.in_turn("a single lasts until its expiry", vec![last.passes(), late.refused("AttributeExpired")]);
@@ -288,6 +299,9 @@ fn certificates(c: &mut Cases) {
         bytes[pruned] = 0;
     });
     c.add("a certificate already checked does not cover another tree", other_tree.refused("BadSignature"));
+    let (earlier, mut later) = (step(|_| ()).0, step(|s| s.single("name", Value::text("Z"))));
+    later.0["chain"] = earlier["chain"].clone();
+    c.add("a chain and its attributes may stand under two certificates", later.passes());
     let unsorted = step(|s| s.tree = |seed, all| fork(signature_tree(seed, all), labeled("a", leaf(""))));
     c.add("a tree out of order is refused", unsorted.refused("Malformed"));
     let filled = step(|s| {
@@ -325,7 +339,6 @@ fn certificates(c: &mut Cases) {
 }
 
 fn chains(c: &mut Cases) {
-    let through = |key: Key| step(|s| [key, Key::Ed25519(3)].into_iter().for_each(|key| _ = s.hop(key)));
     for key in KINDS {
         let other_key = json!(hex::encode(Key::Ed25519(4).der()));
         let redirected = through(key).set("/chain/delegations/2/delegation/pubkey", other_key);
@@ -462,7 +475,7 @@ fn issuer(key: Key) -> Principal {
     }
 }
 
-fn attest<'a>(scene: &'a mut Scene, key: &str, signer: Key, claim: Claim) -> &'a mut Evidence {
+pub fn attest<'a>(scene: &'a mut Scene, key: &str, signer: Key, claim: Claim) -> &'a mut Evidence {
     let draft = claim.draft([6; 32], 5);
     let offer = draft.signed_offer(
         Principal::anonymous(),

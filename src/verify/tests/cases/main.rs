@@ -1,6 +1,7 @@
 //! Runs `cases.json`, which the TypeScript verifier runs too, and holds it equal to its generator.
 //! After a change to `list.rs`, run this test with `UPDATE_CASES=1`.
 
+mod encodings;
 mod keys;
 mod list;
 mod network;
@@ -95,6 +96,10 @@ fn oversized_or_repeated_input_is_refused() {
     assert_eq!(code(&|bundle, _| bundle.data.resize((1 << 20) + 1, 0)), "LimitExceeded");
     assert_eq!(code(&|bundle, _| bundle.signature.resize(64 << 10, 0)), "Malformed");
     assert_eq!(code(&|bundle, _| bundle.signature.resize((64 << 10) + 1, 0)), "LimitExceeded");
+    let mut long = chain.clone();
+    long.delegations[0].signature.resize((64 << 10) + 1, 0);
+    let outcome = verifier.verify(Subject::Chain(&long), &valid, NonceRule::Any, &Options::new(), NOW);
+    assert_eq!(outcome.unwrap_err().code(), "LimitExceeded");
     assert_eq!(code(&|_, singles| singles.push(singles[0].clone())), "Malformed");
     assert_eq!(Verifier::with_root_key(canister(HUB), ORIGIN, &[0; 133]).unwrap_err().code(), "InvalidConfig");
 }

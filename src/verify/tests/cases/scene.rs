@@ -151,6 +151,11 @@ pub fn step(change: impl FnOnce(&mut Scene)) -> Step {
     Step(scene.to_json())
 }
 
+/// A chain in which `key` signs the last hop.
+pub fn through(key: Key) -> Step {
+    step(|s| [key, Key::Ed25519(3)].into_iter().for_each(|key| _ = s.hop(key)))
+}
+
 impl Step {
     /// Changes what was signed.
     pub fn set(mut self, pointer: &str, value: Json) -> Self {

@@ -115,6 +115,45 @@ fn the_panel_shows_the_latest_notice_of_a_key_and_a_confirmed_one_is_not_counted
     assert_eq!(crate::core::signing::metric(&world, "hub_outbox_notices"), 1);
 }
 
+#[test]
+fn a_backend_confirms_only_up_to_the_sequence_that_it_names() {
+    let world = World::new();
+    let ada = world.sign_in("ada");
+    let shop = Follower::of(&ada, "shop", vec![typed("name", "Al"), typed("locale", "de")], true);
+    ["name", "locale"].into_iter().for_each(|key| ada.take_back(&shop.origin, key));
+    let sequence = shop.backend.list_notices(at(&shop.origin)).unwrap().notices[0].sequence;
+    shop.backend.confirm_notices(ConfirmNotices { origin: shop.origin.clone(), sequence }).unwrap();
+    assert_eq!(shop.hears(), [revoked("locale")]);
+}
+
+#[test]
+fn an_offer_replaces_only_what_the_app_holds_under_that_name() {
+    let world = World::new();
+    let ada = world.sign_in("ada");
+    let nickname = ada.state("nickname", Value::text("Al"));
+    let shop = Follower::of(&ada, "shop", vec![choose("nickname", &nickname)], true);
+    let replaced_by = |name: &str, text: &str| {
+        shop.backend.offer_claim(offer(&shop.origin, shop.user, name, Value::text(text))).unwrap();
+        ada.claim(&format!("issuer:{}:{name}", shop.backend.principal())).unwrap().replaces_claim_id
+    };
+    assert_eq!((replaced_by("locale", "de"), replaced_by("nickname", "Ali")), (None, Some(nickname.id)));
+    ada.take_back(&shop.origin, "nickname");
+    assert_eq!(replaced_by("nickname", "Ada"), None);
+}
+
+#[test]
+fn declining_a_correction_moves_nothing_and_an_issuer_still_hears_of_another_value() {
+    let world = World::new();
+    let ada = world.sign_in("ada");
+    let nickname = ada.state("nickname", Value::text("Al"));
+    let shop = Follower::of(&ada, "shop", vec![choose("nickname", &nickname)], true);
+    shop.backend.offer_claim(offer(&shop.origin, shop.user, "nickname", Value::text("Ali"))).unwrap();
+    ada.switch(shop.backend.principal(), "nickname", false);
+    assert_eq!(ada.claim("self:nickname").unwrap().value, nickname.value);
+    ada.restate(&nickname, Value::text("Ada"));
+    assert_eq!(shop.hears(), [changed("nickname", Value::text("Ada"), Level::SelfAsserted)]);
+}
+
 mod stand_in {
     use super::*;
 

@@ -85,6 +85,19 @@ mod stand_in {
     use super::*;
 
     #[test]
+    fn the_history_says_when_a_shared_claim_expired() {
+        let world = World::new();
+        let ada = world.sign_in("ada");
+        let post = crate::issuers::Backend::of(&ada, "post").trusted(50, &["address"]);
+        let offered = offer(&post.origin, post.user, "address", address("1 Main St"));
+        post.caller.offer_claim(Offer { expires_at: Some(world.now() + DAY), ..offered }).unwrap();
+        let share = Proposal::Share { decisions: vec![choose("address", &ada.switch(post.id, "address", true))] };
+        ada.create_invitation(inviting(share, None)).unwrap();
+        world.wait(DAY);
+        assert_eq!(world.sign_in("ada").history()[0].events[0].action, Some(Action::Lapsed));
+    }
+
+    #[test]
     fn an_unanswered_link_expires_after_seven_days() {
         let world = World::new();
         let link = world.sign_in("ada").create_invitation(asking(&["email"], false)).unwrap();

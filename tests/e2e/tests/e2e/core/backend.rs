@@ -57,6 +57,17 @@ fn the_backend_registers_a_verified_email_by_either_route() {
 }
 
 #[test]
+fn the_backend_refuses_sender_info_that_another_hub_signed() {
+    let world = World::new();
+    let backend = world.deploy_backend(APP);
+    let other = World::on(stand_in_client::Replica::connect(world.replica.url()));
+    other.install(None).unwrap();
+    other.add_provider(GOOGLE);
+    let got = other.sign_in("ada").agree(&for_backend(&world, backend, app(APP, &["verified_email"])));
+    assert_eq!(register(&other, backend, &got), Err("WrongSigner".into()));
+}
+
+#[test]
 fn the_backend_refuses_a_replay_another_origin_another_caller_and_an_unverified_email() {
     let world = World::new();
     let (ada, backend) = (world.sign_in("ada"), world.deploy_backend(APP));
@@ -72,4 +83,14 @@ fn the_backend_refuses_a_replay_another_origin_another_caller_and_an_unverified_
         register(&world, backend, &ada.agree(&app(APP, &["verified_email"]))).unwrap_err(),
     ];
     assert_eq!(codes, ["WrongPrincipal", "NonceUsed", "WrongOrigin", "MissingAttribute", "WrongNonce"]);
+}
+
+#[test]
+fn a_bundle_that_misses_a_demand_does_not_use_up_its_nonce() {
+    let world = World::new();
+    let (ada, backend) = (world.sign_in("ada"), world.deploy_backend(APP));
+    let app = for_backend(&world, backend, app(APP, &["verified_email"]));
+    let refusing = ada.consent(&app, remembered(vec![refuse("verified_email")]));
+    assert_eq!(register(&world, backend, &refusing), Err("MissingAttribute".into()));
+    register(&world, backend, &ada.agree(&app)).unwrap();
 }

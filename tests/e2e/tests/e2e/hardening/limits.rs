@@ -315,6 +315,9 @@ fn the_counts_of_what_an_admin_sets() {
     });
     counted(&ISSUERS, 1, |number| issuer(number, Vec::new()));
     counted(&DEFINITIONS, 20, |number| admin.set_definition(definition(&format!("n{number}"), Shape::Text)));
+    // What is there can still be changed.
+    issuer(0, Vec::new()).unwrap();
+    admin.set_definition(definition("first", Shape::Text)).unwrap();
     counted(&PROVIDERS, 1, |number| admin.set_provider(world.provider_config(&format!("https://id{number}.example"))));
 
     let seeded =
@@ -330,6 +333,11 @@ fn the_counts_of_what_an_admin_sets() {
         for size in [limit.max + 1, limit.max * far] {
             refused!(seeded(set(size)), Cause::InvalidArgument { reason, .. } if reason.contains(&limit.max.to_string()));
         }
+    }
+    for rotation in 0..3 {
+        let keys: Vec<_> = (0..PROVIDER_KEYS.max).map(|key| SigningKey::p256(&format!("{rotation}.{key}"))).collect();
+        let kept = seeded(SigningKey::set(&keys.iter().collect::<Vec<_>>())).unwrap().key_ids;
+        assert_eq!(kept.len(), 2 * PROVIDER_KEYS.max);
     }
 }
 

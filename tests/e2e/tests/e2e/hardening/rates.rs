@@ -89,6 +89,8 @@ mod stand_in {
         let senders: Vec<User> = (0..102).map(|number| sign_up(&world, number).unwrap()).collect();
         flood(&MAILS, 0, |number| email::start(&senders[number as usize / 10], &format!("{number}@example.org")));
         email::start(&world.sign_in("ada"), "ada@work.example").unwrap();
+        senders[101].link("bo", json!({})).unwrap();
+        email::start(&senders[101], "bo@work.example").unwrap();
     }
 
     #[test]

@@ -69,3 +69,11 @@ fn an_issuers_own_no_is_granted_for_good_and_a_derived_one_is_cut_short_when_it_
     check.vouch(&ada, "birthdate", Value::text("2090-03-24"));
     assert!(ada.connection(APP).grants[0].expires_at.unwrap() <= world.now() + 6 * MINUTE);
 }
+
+#[test]
+fn stating_what_an_issuer_offered_makes_a_claim_of_ones_own() {
+    let world = World::new();
+    let ada = world.sign_in("ada");
+    Backend::of(&ada, "post").offer("address", address("1 Main St")).unwrap();
+    assert_eq!(ada.state("address", address("1 Main St")).key, "self:address");
+}

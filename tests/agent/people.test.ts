@@ -212,6 +212,11 @@ test("a helper edits the one connection delegated to them, and nothing else, and
     "NotFound",
   ]);
 
+  await goTo(page, "Details", "Your details");
+  await sees(row(page, "2 Garden Lane"), "Entered by a helper");
+  await goToApp(page, PHARMACY);
+  await sees(row(page, "2 Garden Lane"), "Entered by a helper");
+  await inspect(page, "panel-helpers-detail");
   await goTo(page, "History");
   for (const act of ["Viewed", "Edited: Address", "Revoked: Name"])
     await sees(row(page, act), "Robin, for pharmacy.example");

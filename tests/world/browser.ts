@@ -109,16 +109,19 @@ export async function screenshot(page: Page, name: string): Promise<string> {
   return path;
 }
 
-/** `assertAccessible` at desktop width in light and at phone width in dark. With SCREENSHOTS=1, pictures too. */
+/** `assertAccessible` at desktop width in light and at phone width in dark. SCREENSHOTS=1 adds pictures, and the two other looks. */
 export async function inspect(page: Page, name: string): Promise<void> {
   const before = page.viewportSize() ?? DESKTOP;
-  for (const [look, size, colorScheme] of [
+  const looks = [
     ["desktop", DESKTOP, "light"],
     ["phone", PHONE, "dark"],
-  ] as const) {
+    ["desktop", DESKTOP, "dark"],
+    ["phone", PHONE, "light"],
+  ] as const;
+  for (const [look, size, colorScheme] of process.env.SCREENSHOTS ? looks : looks.slice(0, 2)) {
     await page.setViewportSize(size);
     await page.emulateMedia({ colorScheme });
-    if (process.env.SCREENSHOTS) await screenshot(page, `${name}-${look}`);
+    if (process.env.SCREENSHOTS) await screenshot(page, `${name}-${look}-${colorScheme}`);
     await assertAccessible(page);
   }
   await page.setViewportSize(before);

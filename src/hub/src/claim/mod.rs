@@ -88,6 +88,7 @@ impl Claim {
             expires_at: self.expires_at,
             derived: self.derived,
             relay: self.relay,
+            by_helper: self.by_helper,
             offered_by: self.offered_by.map(|origin| origin.to_string()),
             replaces_claim_id: self.replaces,
         }

@@ -120,6 +120,7 @@ fn candidate(person: &Person, agreement: &Agreement, want: &Want, evidence: bool
         quality: assurance.quality,
         sources,
         relay: agreement.claims().iter().any(|claim| claim.relay),
+        by_helper: agreement.claims().iter().all(|claim| claim.by_helper),
         meets_demand: want.is_met_by(assurance),
         evidence: with_evidence(agreement).filter(|_| evidence).map(source).collect(),
     }

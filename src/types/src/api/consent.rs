@@ -26,6 +26,7 @@ pub struct Candidate {
     pub quality: u8,
     pub sources: Vec<SourceLabel>,
     pub relay: bool,
+    pub by_helper: bool,
     pub meets_demand: bool,
     pub evidence: Vec<EvidenceSource>,
 }

@@ -150,6 +150,7 @@ pub struct Claim {
     pub expires_at: Option<u64>,
     pub derived: bool,
     pub relay: bool,
+    pub by_helper: bool,
     pub offered_by: Option<String>,
     pub replaces_claim_id: Option<u32>,
 }

@@ -13,7 +13,7 @@ const usedLast = $derived(!question.declined && question.last_claim_id.some((id)
 <span class="candidate">
   <ValueText value={candidate.value} shape={question.shape[0]} />
   <span class="hint">
-    <LevelBadge level={candidate.level} />
+    <LevelBadge level={candidate.level} byHelper={candidate.by_helper} />
     {#if sources.length > 0}From <bdi>{sources.join(", ")}</bdi>{/if}
     {#if usedLast}{sources.length > 0 ? "· " : ""}Shared last time{/if}
   </span>

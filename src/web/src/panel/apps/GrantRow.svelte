@@ -53,7 +53,7 @@ function askToRevoke(): void {
     {#if given && grant.value[0]}
       <p>
         <span class="value"><ValueText value={grant.value[0]} shape={records.shapeOf(grant.key)} /></span>
-        {#if grant.level[0]}<LevelBadge level={grant.level[0]} />{/if}
+        {#if grant.level[0]}<LevelBadge level={grant.level[0]} byHelper={claim?.by_helper} />{/if}
         {#if claim}<bdi class="hint">{sourceText(claim)}</bdi>{/if}
       </p>
     {/if}

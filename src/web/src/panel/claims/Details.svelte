@@ -42,7 +42,7 @@ function described(claim: Claim): string {
           <p class="hint"><bdi>{claim.label}</bdi></p>
           <p class="value"><ValueText value={claim.value} shape={records.shapeOf(claim.name)} /></p>
           <p class="hint">
-            <LevelBadge level={claim.level} />
+            <LevelBadge level={claim.level} byHelper={claim.by_helper} />
             {#if !active}<span class="badge warning">Cannot be shared on this hub now</span>{/if}
             {#if claim.derived}
               Worked out from your date of birth, which it does not reveal.

@@ -81,7 +81,7 @@ fn an_untrusted_correction_never_rewrites_another_issuers_claim() {
 }
 
 #[test]
-fn a_helpers_edit_never_rewrites_the_owners_own_claim() {
+fn a_helpers_edit_is_marked_and_never_rewrites_the_owners_own_claim() {
     let world = World::new();
     let (ada, helper) = (world.sign_in("ada"), world.sign_in("helper"));
     let nickname = ada.state("nickname", Value::text("Al"));
@@ -90,6 +90,9 @@ fn a_helpers_edit_never_rewrites_the_owners_own_claim() {
     let ById { id } = relate(&ada, &helper, help, Vec::new()).1;
     helper.edit_as_helper(EditAsHelper { id, key: "nickname".into(), value: Some(Value::text("Ali")) }).unwrap();
     assert!(ada.list_claims().unwrap().contains(&nickname));
+    let candidates = ada.prompt(&app(APP, &["nickname"])).questions.remove(0).candidates;
+    let shown: Vec<_> = candidates.iter().map(|one| (one.value.as_text().unwrap(), one.by_helper)).collect();
+    assert_eq!(shown, [("Ali", true), ("Al", false)]);
 }
 
 #[test]

@@ -141,8 +141,10 @@ fn structure(fields: &[Field], value: &Value) -> Checked<Value> {
     let mut entries = Vec::new();
     for (name, part) in given {
         let lines = part.as_text().ok_or(format!("`{name}` must be a text"))?.lines();
-        let lines: Vec<&str> =
-            lines.map(|line| line.trim().trim_end_matches(',')).filter(|line| !line.is_empty()).collect();
+        let lines: Vec<&str> = lines
+            .map(|line| line.trim_end_matches(|c: char| c == ',' || c.is_whitespace()))
+            .filter(|line| !line.is_empty())
+            .collect();
         if !lines.is_empty() {
             entries.push((name.clone(), Value::Text(line(&Value::Text(lines.join(", ")))?)));
         }

@@ -143,6 +143,7 @@ fn an_admin_defines_a_structure_that_people_can_then_fill_in() {
     refused!(state(&[("role", "Cook")]), Cause::InvalidValue { reason, .. } if reason.contains("`company` is missing"));
     refused!(state(&[("company", "Acme"), ("salary", "1")]), Cause::InvalidValue { .. });
 
+    assert_eq!(ada.state("address", address(" Flat 2, \n\n1 Main St, ,")).value, address("Flat 2, 1 Main St"));
     let blank = Value::map([("locality", Value::text(" "))]);
     refused!(ada.set_claim(SetClaim { id: None, name: "address".into(), value: blank }), Cause::InvalidValue { .. });
 

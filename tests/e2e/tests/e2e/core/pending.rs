@@ -1,6 +1,6 @@
 //! What withdraws a signature that is prepared and not yet fetched, and what leaves it alone.
 
-use crate::{agent::change_settings, issuers::Backend};
+use crate::{agent::change_settings, issuers::evidence::vouching};
 use hub_e2e::*;
 
 fn pending(person: &User, app: &AppRequest) -> Ticket {
@@ -37,9 +37,8 @@ fn revoking_one_key_leaves_the_signatures_of_the_others() {
 fn a_grant_that_is_narrowed_takes_its_signatures_along() {
     let world = World::new();
     let ada = world.sign_in("ada");
-    let post = Backend::of(&ada, "post").trusted(50, &["address"]);
-    post.caller.offer_claim(crate::issuers::evidence::signed_offer(&post, "address", address("1 Main St"))).unwrap();
-    let home = choose("address", &ada.switch(post.id, "address", true));
+    let post = vouching(&ada, "post", "address", address("1 Main St"));
+    let home = choose("address", &ada.claim(&post.key("address")).unwrap());
     let app = app(APP, &["address"]).with_attributes(|wanted| wanted.evidence = Some(true));
     let shown = || remembered(vec![Decision { evidence: Some(vec![post.id]), ..home.clone() }]);
     let hidden = remembered(vec![Decision { evidence: Some(Vec::new()), ..home.clone() }]);

@@ -1,6 +1,6 @@
 //! When the person is asked, and what an earlier answer still counts for.
 
-use crate::{agent::change_settings, issuers::Backend};
+use crate::{agent::change_settings, issuers::evidence::vouching};
 use hub_e2e::*;
 
 #[test]
@@ -58,9 +58,7 @@ fn the_prompt_says_what_was_declined_and_asks_about_offers_once() {
 fn evidence_and_demands_ask_again_only_where_there_is_something_to_decide() {
     let world = World::new();
     let ada = world.sign_in("ada");
-    let post = Backend::of(&ada, "post").trusted(50, &["address"]);
-    post.caller.offer_claim(crate::issuers::evidence::signed_offer(&post, "address", address("1 Main St"))).unwrap();
-    ada.switch(post.id, "address", true);
+    vouching(&ada, "post", "address", address("1 Main St"));
     ada.agree(&app(APP, &["email", "address"]));
     let demanding = app(APP, &["address"]).with_each_key(|key| key.min_level = Some(Level::Verified));
     assert_eq!(ada.prompt(&demanding).questions[0].candidates[0].evidence, []);

@@ -18,7 +18,7 @@ pub fn signed_offer(issuer: &Backend, name: &str, value: Value) -> Offer {
     Offer { evidence, ..offer(&issuer.origin, issuer.user, name, value) }
 }
 
-fn vouching<'w>(ada: &User<'w>, issuer: &str, name: &str, value: Value) -> Backend<'w> {
+pub fn vouching<'w>(ada: &User<'w>, issuer: &str, name: &str, value: Value) -> Backend<'w> {
     let issuer = Backend::of(ada, issuer).trusted(40, &[name]);
     issuer.caller.offer_claim(signed_offer(&issuer, name, value)).unwrap();
     ada.switch(issuer.id, name, true);

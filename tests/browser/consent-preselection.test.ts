@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { initialAnswer, mayGuess, standingCandidate } from "../../src/web/src/consent/answer.ts";
+import { initialAnswer, mayGuess, standingCandidate } from "../../src/web/src/state/consent/answer.ts";
 
 const claim = (id, meets_demand = true) => ({ claim_ids: Uint32Array.of(id), meets_demand });
 const asking = (name, rest = {}) => ({

@@ -2,10 +2,10 @@
 
 import assert from "node:assert/strict";
 import { after, test } from "node:test";
-import { Queue } from "../../src/web/src/authorize/queue.ts";
-import { ABORTED, RpcError } from "../../src/web/src/protocol/errors.ts";
-import { callbackOrigin, effectiveOrigin, readOrigin, wellKnown } from "../../src/web/src/protocol/origin.ts";
-import { takeCall } from "../../src/web/src/protocol/rpc.ts";
+import { ABORTED, RpcError } from "../../src/web/src/protocol/app/errors.ts";
+import { callbackOrigin, effectiveOrigin, readOrigin, wellKnown } from "../../src/web/src/protocol/app/origin.ts";
+import { Queue } from "../../src/web/src/protocol/app/queue.ts";
+import { takeCall } from "../../src/web/src/protocol/app/rpc.ts";
 import { serveFiles } from "../world/site.ts";
 
 globalThis.navigator ??= {};

@@ -1,8 +1,8 @@
 import assert from "node:assert/strict";
 import { pbkdf2Sync } from "node:crypto";
 import { test } from "node:test";
-import { coseKeyIn } from "../../src/web/src/login/cose.ts";
-import { newPhrase, phraseIdentity, readPhrase } from "../../src/web/src/login/phrase.ts";
+import { coseKeyIn } from "../../src/web/src/protocol/authenticator/cose.ts";
+import { newPhrase, phraseIdentity, readPhrase } from "../../src/web/src/protocol/authenticator/phrase.ts";
 
 const WORDS = "legal winner thank year wave sausage worth useful legal winner thank yellow".split(" ");
 const numbered = WORDS.map((word, index) => `${index + 1}. ${word}`);

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { after, test } from "node:test";
 import { gzipSync } from "node:zlib";
-import { newPhrase, phraseIdentity } from "../../src/web/src/login/phrase.ts";
+import { newPhrase, phraseIdentity } from "../../src/web/src/protocol/authenticator/phrase.ts";
 import { APPLE, inspect, ok, PHONE, pickAccount, World } from "../world/index.ts";
 import { addClaim, connected, GOOGLE_SCOPE, meet } from "./test-app.ts";
 import {

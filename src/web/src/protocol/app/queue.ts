@@ -1,0 +1,122 @@
+import { type AppRequest, opt, type Signed } from "../../hub/types.ts";
+import { forApp, GENERIC, RpcError } from "./errors.ts";
+import { effectiveOrigin } from "./origin.ts";
+import { type Request, toGranted } from "./request.ts";
+
+/** A request whose origin has been checked. */
+interface Admitted {
+  request: Request;
+  origin: string;
+}
+
+const MAX_WAITING = 16;
+/** Stock clients send the sign-in and the attribute request a few milliseconds apart. */
+const GATHER_MS = 50;
+
+/**
+ * The app's unanswered requests. Those that one call to the hub can answer form the batch. The batch
+ * grows only in `gather`, so a consent screen's answer cannot land on a request that came after it.
+ */
+export class Queue {
+  readonly #appOrigin: string;
+  readonly #onrefused: (error: RpcError) => void;
+  readonly #origins = new Map<string | undefined, Promise<string>>();
+  readonly #unanswered = new Set<Request>();
+  #waiting: Admitted[] = [];
+  #batch: Admitted[] = [];
+  #closed: RpcError | undefined;
+  #wake: (() => void) | undefined;
+
+  constructor(appOrigin: string, onrefused: (error: RpcError) => void) {
+    this.#appOrigin = appOrigin;
+    this.#onrefused = onrefused;
+  }
+
+  async add(request: Request): Promise<void> {
+    if (this.#closed) return request.fail(this.#closed);
+    if (this.#unanswered.size >= MAX_WAITING) {
+      return request.fail(new RpcError(GENERIC, `At most ${MAX_WAITING} requests can wait at once.`));
+    }
+    this.#unanswered.add(request);
+    const { derivationOrigin } = request;
+    const origin = this.#origins.get(derivationOrigin) ?? effectiveOrigin(this.#appOrigin, derivationOrigin);
+    this.#origins.set(derivationOrigin, origin);
+    try {
+      const admitted = { request, origin: await origin };
+      if (this.#closed) return;
+      this.#waiting.push(admitted);
+      this.#wake?.();
+    } catch (error) {
+      this.#fail(request, forApp(error));
+      this.#onrefused(forApp(error));
+    }
+  }
+
+  /** Adds what fits to the batch. */
+  gather(): AppRequest | undefined {
+    for (const admitted of this.#waiting) {
+      if (this.#batch.every((other) => fitTogether(admitted, other))) this.#batch.push(admitted);
+    }
+    this.#waiting = this.#waiting.filter((admitted) => !this.#batch.includes(admitted));
+    return this.batch();
+  }
+
+  /** The batch as one request to the hub. */
+  batch(): AppRequest | undefined {
+    if (this.#batch.length === 0) return undefined;
+    const signal = (navigator as { globalPrivacyControl?: boolean }).globalPrivacyControl;
+    const blank: AppRequest = {
+      origin: this.#batch[0].origin,
+      delegation: [],
+      session: [],
+      attributes: [],
+      backend: [],
+      offers: [],
+      privacy_url: [],
+      global_privacy_control: opt(signal === true || undefined),
+    };
+    return Object.assign(blank, ...this.#batch.map(({ request }) => request.wants));
+  }
+
+  /** As `gather`, but waits until there is a request. */
+  async next(): Promise<AppRequest> {
+    for (;;) {
+      const app = this.gather();
+      if (app) return app;
+      await this.arrival();
+      await new Promise((resolve) => setTimeout(resolve, GATHER_MS));
+    }
+  }
+
+  /** Resolves when the next request has been admitted. */
+  arrival(): Promise<void> {
+    return new Promise((resolve) => {
+      this.#wake = resolve;
+    });
+  }
+
+  async succeed(signed: Signed): Promise<void> {
+    const granted = toGranted(signed);
+    for (const { request } of this.#batch) {
+      if (this.#unanswered.has(request)) await request.succeed(granted);
+      this.#unanswered.delete(request);
+    }
+    this.#batch = [];
+  }
+
+  /** Refuses every request, also those still to come: an app cannot ask until the person gives in. */
+  close(error: RpcError): void {
+    this.#closed = error;
+    this.#batch = [];
+    this.#waiting = [];
+    for (const request of this.#unanswered) this.#fail(request, error);
+  }
+
+  #fail(request: Request, error: RpcError): void {
+    if (this.#unanswered.delete(request)) request.fail(error);
+  }
+}
+
+function fitTogether(a: Admitted, b: Admitted): boolean {
+  return a.origin === b.origin && Object.keys(a.request.wants).every((part) => !(part in b.request.wants));
+}

@@ -1,0 +1,100 @@
+import {
+  Cbor,
+  DER_COSE_OID,
+  type DerEncodedPublicKey,
+  type Identity,
+  type PublicKey,
+  type Signature,
+  SignIdentity,
+  wrapDER,
+} from "@icp-sdk/core/agent";
+import { DelegationChain, DelegationIdentity, ECDSAKeyIdentity } from "@icp-sdk/core/identity";
+import { hubAs, hubId } from "../../hub/actor.ts";
+import { randomBytes } from "../../hub/bytes.ts";
+import { causedBy, ok, PlainError } from "../../hub/errors.ts";
+import type { NewKey } from "../../hub/types.ts";
+import { coseKeyIn } from "./cose.ts";
+
+const ES256 = -7;
+const RS256 = -257;
+/** Long enough for a slow prompt and for a clock that is behind. */
+const DELEGATION_MS = 15 * 60_000;
+
+/** Has the device make a passkey. It refuses if it holds one of `existing` already. */
+export async function makePasskey(label: string = deviceLabel(), existing: Uint8Array[] = []): Promise<NewKey> {
+  const name = `Attribute Hub, ${new Date().toLocaleString(undefined, { dateStyle: "medium", timeStyle: "short" })}`;
+  const credential = await prompt("No passkey was created. Try again, or choose another way.", () =>
+    navigator.credentials.create({
+      publicKey: {
+        rp: { name: "Attribute Hub" },
+        user: { id: randomBytes(16), name, displayName: name },
+        challenge: randomBytes(32),
+        pubKeyCredParams: [ES256, RS256].map((alg) => ({ type: "public-key", alg })),
+        authenticatorSelection: { residentKey: "required", requireResidentKey: true, userVerification: "required" },
+        excludeCredentials: existing.map((id) => ({ type: "public-key", id: new Uint8Array(id) })),
+      },
+    }),
+  );
+  const { attestationObject } = credential.response as AuthenticatorAttestationResponse;
+  const { authData } = Cbor.decode<{ authData: Uint8Array }>(new Uint8Array(attestationObject));
+  return {
+    public_key: wrapDER(coseKeyIn(authData), DER_COSE_OID),
+    label,
+    kind: { Passkey: { credential_id: new Uint8Array(credential.rawId) } },
+  };
+}
+
+/** Acts as the passkey that the person picks. It signs one delegation, so there is one prompt. */
+export async function passkeyIdentity(): Promise<Identity> {
+  const oneShot = await ECDSAKeyIdentity.generate();
+  const expiry = new Date(Date.now() + DELEGATION_MS);
+  const chain = await DelegationChain.create(new PickedPasskey(), oneShot.getPublicKey(), expiry, { targets: [hubId] });
+  return DelegationIdentity.fromDelegation(oneShot, chain);
+}
+
+/** A passkey whose public key is known only once it has signed. */
+class PickedPasskey extends SignIdentity {
+  #der: Uint8Array = new Uint8Array();
+
+  getPublicKey(): PublicKey {
+    return { toDer: () => this.#der as DerEncodedPublicKey };
+  }
+
+  async sign(challenge: Uint8Array): Promise<Signature> {
+    const credential = await prompt("No passkey was used. Try again, or choose another way.", () =>
+      navigator.credentials.get({ publicKey: { challenge: new Uint8Array(challenge), userVerification: "required" } }),
+    );
+    this.#der = await publicKeyOf(new Uint8Array(credential.rawId));
+    const response = credential.response as AuthenticatorAssertionResponse;
+    return Cbor.encode({
+      authenticator_data: new Uint8Array(response.authenticatorData),
+      client_data_json: new TextDecoder().decode(response.clientDataJSON),
+      signature: new Uint8Array(response.signature),
+    }) as Signature;
+  }
+}
+
+async function publicKeyOf(credentialId: Uint8Array): Promise<Uint8Array> {
+  try {
+    return ok(await hubAs().find_passkey({ credential_id: credentialId })).public_key;
+  } catch (error) {
+    if (!causedBy(error, "UnknownMethod", "NotFound")) throw error;
+    throw new PlainError("That passkey does not belong to an account here. Pick another, or choose another way.");
+  }
+}
+
+async function prompt(declined: string, ask: () => Promise<Credential | null>): Promise<PublicKeyCredential> {
+  if (!window.PublicKeyCredential) throw new PlainError("This browser cannot use passkeys. Choose another way.");
+  const credential = await ask().catch((error: Error) => {
+    if (error.name === "InvalidStateError") throw new PlainError("This device already has a passkey for your account.");
+    return null;
+  });
+  if (!credential) throw new PlainError(declined);
+  return credential as PublicKeyCredential;
+}
+
+function deviceLabel(): string {
+  const systems = ["iPhone", "iPad", "Android", "Windows", "Mac", "Linux"];
+  const system = systems.find((name) => navigator.userAgent.includes(name));
+  return system ? `Passkey made on ${system}` : "Passkey";
+}

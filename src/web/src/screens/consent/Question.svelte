@@ -1,0 +1,186 @@
+<!-- @component Asks whether to share one attribute, and which value. -->
+<script lang="ts">
+import { onMount } from "svelte";
+import { catchingUp } from "../../hub/lag.ts";
+import type { Candidate, Question } from "../../hub/types.ts";
+import type { Login } from "../../protocol/login/login.ts";
+import { type Answer, candidateLike, pickedCandidate, usableCandidates } from "../../state/consent/answer.ts";
+import ValueInput from "../value/ValueInput.svelte";
+import CandidateText from "./CandidateText.svelte";
+import LinkAccount from "./LinkAccount.svelte";
+import MailedCode from "./MailedCode.svelte";
+
+interface Props {
+  question: Question;
+  /** Must be deep `$state`. Start it with `initialAnswer`. */
+  answer: Answer;
+  login: Login;
+  canMailCodes: boolean;
+  /** Fetches `question` again, after an address was verified or an account linked. */
+  onrefresh: () => Promise<unknown>;
+  /** What the asker demands of the value, as a sentence. */
+  demand?: string;
+  /** The person has just asked to change an earlier answer, so the values are listed and take the focus. */
+  reopened?: boolean;
+}
+
+let { question, answer = $bindable(), login, canMailCodes, onrefresh, demand, reopened = false }: Props = $props();
+
+const id = $props.id();
+let choosing = $state(false);
+let linkedInVain = $state(false);
+let tick: HTMLInputElement;
+
+const usable = $derived(usableCandidates(question));
+const picked = $derived(pickedCandidate(question, answer));
+const canType = $derived(!("Impossible" in question.typing));
+const mustVerify = $derived("MustVerify" in question.typing);
+const typing = $derived(answer.share && canType && !picked);
+const typedText = $derived(answer.typed && "Text" in answer.typed ? answer.typed.Text : "");
+const issuer = $derived(question.key.match(/^openid:(.+):[^:]+$/)?.[1]);
+const listed = $derived(choosing || (answer.share && usable.length > 0 && !picked));
+
+function pick(candidate: Candidate | undefined): void {
+  answer.share = true;
+  answer.claimId = candidate?.claim_ids[0];
+  // Agreeing to name one value's issuers says nothing about another's.
+  answer.evidence = false;
+}
+
+async function adoptNewValue(): Promise<void> {
+  const before = usable.flatMap((candidate) => [...candidate.claim_ids]);
+  const look = async (): Promise<Candidate | undefined> => {
+    await onrefresh();
+    const added = usable.find((candidate) => candidate.claim_ids.some((claim) => !before.includes(claim)));
+    // Another address than the typed one is never picked in its place.
+    return answer.typed ? candidateLike(question, answer.typed) : added;
+  };
+  const found = await catchingUp(look, Boolean);
+  linkedInVain = !found;
+  if (!found) return;
+  pick(found);
+  answer.typed = undefined;
+  choosing = false;
+  tick.focus();
+}
+
+onMount(() => {
+  if (!reopened) return;
+  choosing = usable.length > 0;
+  // The button that had the focus has just been replaced by this question.
+  if (document.activeElement === document.body) tick.focus();
+});
+</script>
+
+<div class="question" role="group" aria-labelledby="{id}-label">
+  <div class="head">
+    <label class="choice">
+      <input type="checkbox" aria-describedby="{id}-about" disabled={usable.length === 0 && !canType} bind:checked={answer.share} bind:this={tick} />
+      <strong id="{id}-label"><bdi>{question.label}</bdi></strong>
+    </label>
+    {#if question.required}<span class="badge warning">Required</span>{/if}
+    {#if picked && !listed && (canType || question.candidates.length > 1)}
+      <button type="button" class="link" aria-label="Change {question.label}" onclick={() => { choosing = true; tick.focus(); }}>Change</button>
+    {/if}
+  </div>
+
+  <div class="body stack tight">
+    <div class="stack tight" id="{id}-about">
+      {#if picked && !listed}
+        <div class:muted={!answer.share}><CandidateText {question} candidate={picked} /></div>
+      {:else if usable.length === 0}
+        {#each question.candidates as candidate (candidate.claim_ids[0])}
+          <div class="muted"><CandidateText {question} {candidate} /></div>
+        {:else}
+          {#if !typing}<p class="hint">{canType ? "Tick to fill this in." : "You have nothing to share for this."}</p>{/if}
+        {/each}
+      {/if}
+      {#if question.purpose[0]}<p class="hint">Reason given: “<bdi>{question.purpose[0]}</bdi>”</p>{/if}
+      {#if demand}<p class="hint">{demand}</p>{/if}
+      {#if question.declined}<p class="hint">You held this back last time.</p>{/if}
+    </div>
+
+    {#if listed}
+      <div class="stack tight options" role="radiogroup" aria-label="Value for {question.label}">
+        {#each question.candidates as candidate (candidate.claim_ids[0])}
+          <label class="choice">
+            <input type="radio" name={id} disabled={!candidate.meets_demand} checked={answer.share && candidate === picked} onchange={() => pick(candidate)} />
+            <CandidateText {question} {candidate} />
+          </label>
+        {/each}
+        {#if canType}
+          <label class="choice">
+            <input type="radio" name={id} checked={typing} onchange={() => pick(undefined)} />
+            Something else
+          </label>
+        {/if}
+      </div>
+    {/if}
+
+    {#if typing}
+      <ValueInput label="{question.label} to share" shape={question.shape[0]} bind:value={answer.typed} />
+      {#if mustVerify && !candidateLike(question, answer.typed)}
+        {#if canMailCodes}
+          <p class="hint">A new address has to be verified before you can share it.</p>
+          <MailedCode {login} email={typedText} onverified={adoptNewValue} />
+        {:else}
+          <p class="hint">To verify a new address, link the account that it belongs to.</p>
+          <LinkAccount {login} onlinked={adoptNewValue} />
+        {/if}
+      {/if}
+    {:else if issuer && usable.length === 0}
+      <LinkAccount {login} {issuer} onlinked={adoptNewValue} />
+    {/if}
+    {#if linkedInVain && !picked}
+      <p class="notice warning" role="status">That worked, but it did not confirm what is asked for here.</p>
+    {/if}
+
+    {#if answer.share && picked && picked.evidence.length > 0}
+      <label class="choice notice">
+        <input type="checkbox" bind:checked={answer.evidence} />
+        <span>
+          <strong>Also show who confirmed this</strong><br />
+          This reveals where you have been: it names <bdi>{picked.evidence.map(({ label }) => label).join(", ")}</bdi>
+          and the time of each confirmation. You can share the value without it.
+        </span>
+      </label>
+    {/if}
+  </div>
+</div>
+
+<style>
+.head {
+  display: flex;
+  align-items: center;
+  gap: 0.5rem;
+  min-height: 1.75rem;
+}
+
+.head strong {
+  font-weight: 600;
+}
+
+.head button {
+  flex: none;
+  margin-inline-start: auto;
+}
+
+.body {
+  margin-inline-start: 2rem;
+}
+
+.options {
+  padding: 0.25rem 0;
+}
+
+@media (max-width: 30rem) {
+  .notice {
+    margin-inline-start: -2rem;
+  }
+}
+
+/* Stacked combining marks in a stranger's text must not paint over the lines around it. */
+p {
+  overflow: hidden;
+}
+</style>

@@ -1,0 +1,20 @@
+<script lang="ts">
+import type { Arrival } from "../../protocol/login/login.ts";
+import Dialog from "../common/Dialog.svelte";
+import SignIn from "./SignIn.svelte";
+
+interface Props {
+  anchor: bigint;
+  reason?: string;
+  onsignedin: (arrival: Arrival) => void;
+  oncancel: () => void;
+}
+
+let { anchor, reason = "Sign in once more to continue.", onsignedin, oncancel }: Props = $props();
+</script>
+
+<Dialog title="Confirm that it is you" {oncancel}>
+  <p class="muted">{reason}</p>
+  <SignIn {anchor} {onsignedin} />
+  <button type="button" class="link" onclick={oncancel}>Cancel</button>
+</Dialog>

@@ -1,0 +1,11 @@
+<script lang="ts">
+import type { Delivery } from "../../../hub/types.ts";
+import { deliveryStatus } from "../../../state/panel/connection.ts";
+import { timeText } from "../../frame/words.ts";
+
+let { what, delivery }: { what: string; delivery: Delivery } = $props();
+
+const status = $derived(deliveryStatus(delivery));
+</script>
+
+<p class="hint"><span class={["badge", status.tone]}>{status.text}</span> {what} ({timeText(delivery.queued_at)}). {status.meaning}</p>

@@ -1,0 +1,79 @@
+<!-- @component One claim in the inbox. -->
+<script lang="ts">
+import type { Claim } from "../../../hub/types.ts";
+import { session } from "../../../state/frame/current-login.svelte.ts";
+import { askToDelete, isUnvouched } from "../../../state/panel/claim.ts";
+import { records, stateOf } from "../../../state/panel/records.svelte.ts";
+import { Task } from "../../../state/task.svelte.ts";
+import Problem from "../../common/Problem.svelte";
+import { say } from "../../frame/toast.svelte.ts";
+import { appName, dayText, listText, timeText } from "../../frame/words.ts";
+import LevelBadge from "../../value/LevelBadge.svelte";
+import ValueText from "../../value/ValueText.svelte";
+
+let { claim }: { claim: Claim } = $props();
+
+const task = new Task();
+const status = $derived(stateOf(claim.status));
+const shape = $derived(records.shapeOf(claim.name));
+const through = $derived(appName(claim.offered_by[0] ?? ""));
+const replaced = $derived(status === "Active" ? undefined : records.claim(claim.replaces_claim_id[0]));
+const followers = $derived(replaced ? records.receiversOf(replaced, { following: true }) : []);
+const receivers = $derived(records.receiversOf(claim));
+
+function setActive(active: boolean): void {
+  const { id, value } = claim;
+  task.run(async () => {
+    await session.change((hub) => hub.set_claim_active({ id, value, active }));
+    say(active ? "Activated." : "Deactivated.");
+  });
+}
+</script>
+
+<li>
+  <div class="about">
+    <p class="hint"><bdi>{claim.label}</bdi></p>
+    <p>
+      <span class="value"><ValueText value={claim.value} {shape} /></span>
+      <LevelBadge level={claim.level} />
+      {#if status === "Expired"}<span class="badge warning">Expired</span>{/if}
+    </p>
+    <dl class="facts">
+      <dt>Sent by</dt>
+      {#if claim.source.label === claim.offered_by[0]}
+        <dd>{through}</dd>
+      {:else}
+        <dd><bdi>{claim.source.label}</bdi>, through {through}</dd>
+      {/if}
+      <dt>Received</dt>
+      <dd>{timeText(claim.issued_at)}</dd>
+      {#if claim.expires_at[0]}
+        <dt>Valid until</dt>
+        <dd>{dayText(claim.expires_at[0])}</dd>
+      {/if}
+      {#if replaced}
+        <dt>Would replace</dt>
+        <dd>
+          <ValueText value={replaced.value} {shape} />
+          {#if followers.length > 0}<span class="muted">at {listText(followers)}</span>{/if}
+        </dd>
+      {/if}
+      {#if receivers.length > 0}
+        <dt>Shared with</dt>
+        <dd>{listText(receivers)}</dd>
+      {/if}
+    </dl>
+    {#if isUnvouched(claim)}
+      <p class="hint">This hub does not vouch for the sender. Only apps that ask for this sender by name can get it.</p>
+    {/if}
+    <Problem text={task.problem} />
+  </div>
+  <div class="row">
+    {#if status === "Active"}
+      <button type="button" class="small" aria-label="Deactivate {claim.label} from {through}" aria-disabled={task.busy} onclick={() => setActive(false)}>Deactivate</button>
+    {:else if status !== "Expired"}
+      <button type="button" class="small" class:primary={status === "Offered"} aria-label="Activate {claim.label} from {through}" aria-disabled={task.busy} onclick={() => setActive(true)}>Activate</button>
+    {/if}
+    <button type="button" class="small" aria-label="Delete {claim.label} from {through}" onclick={() => askToDelete(claim)}>Delete</button>
+  </div>
+</li>

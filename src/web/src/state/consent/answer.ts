@@ -1,0 +1,110 @@
+import { PlainError } from "../../hub/errors.ts";
+import {
+  type Candidate,
+  type Decision,
+  opt,
+  type Persona,
+  type Prompt,
+  type Question,
+  type Value,
+} from "../../hub/types.ts";
+import { fieldsOf, sameValue } from "../../screens/value/text.ts";
+
+/** What the person has chosen so far for one question. */
+export interface Answer {
+  share: boolean;
+  /** The picked claim. With none, `typed` counts. */
+  claimId: number | undefined;
+  typed: Value | undefined;
+  /** Show the issuers' own statements about the picked claim. */
+  evidence: boolean;
+}
+
+/** What people expect to share when they sign in. */
+const EVERYDAY_NAMES = ["email", "verified_email", "name"];
+
+/**
+ * A question starts ticked only where the person has made the choice before, for this app or in the
+ * persona, or where it asks for an everyday detail of which they have exactly one. That the app
+ * calls it required ticks nothing, and neither does anything that they refused before.
+ * Without `mayGuess`, only their own earlier choice for this very key does.
+ */
+export function initialAnswer(question: Question, persona?: Persona, mayGuess = true): Answer {
+  const usable = usableCandidates(question);
+  const holding = (id: number | undefined): number | undefined =>
+    id !== undefined && usable.some((candidate) => candidate.claim_ids.includes(id)) ? id : undefined;
+  const last = holding(question.last_claim_id[0]);
+  const usual = holding(personaDefault(question, persona));
+  // Even a name tells where the person has been, if it is asked for from one issuer.
+  const everyday = EVERYDAY_NAMES.includes(question.name) && !question.key.startsWith("issuer:");
+  const obvious = everyday && usable.length === 1 && question.last_claim_id.length === 0;
+  return {
+    share: !question.declined && (last !== undefined || (mayGuess && (usual !== undefined || obvious))),
+    claimId: last ?? usual ?? usable[0]?.claim_ids[0],
+    typed: undefined,
+    evidence: false,
+  };
+}
+
+/**
+ * An app that was refused `email`, or given a pen name, could ask again under another key, and one could
+ * ask for each account's email at once. So nothing is guessed after the first visit, or among rival values.
+ */
+export function mayGuess({ first_visit, questions }: Prompt, question: Question): boolean {
+  const stated = ({ name }: Question): string => (name === "verified_email" ? "email" : name);
+  const rivals = questions.filter((other) => stated(other) === stated(question)).flatMap(usableCandidates);
+  return first_visit && rivals.every(({ value }) => sameValue(value, rivals[0].value));
+}
+
+/** The answer once the person has picked `persona`, or undefined if it has no say in this question. */
+export function personaAnswer(question: Question, persona: Persona | undefined): Answer | undefined {
+  const id = personaDefault(question, persona);
+  if (id === undefined || !usableCandidates(question).some((candidate) => candidate.claim_ids.includes(id))) return;
+  return { share: !question.declined, claimId: id, typed: undefined, evidence: false };
+}
+
+export function usableCandidates(question: Question): Candidate[] {
+  return question.candidates.filter((candidate) => candidate.meets_demand);
+}
+
+export function pickedCandidate(question: Question, { claimId }: Pick<Answer, "claimId">): Candidate | undefined {
+  return question.candidates.find((candidate) => claimId !== undefined && candidate.claim_ids.includes(claimId));
+}
+
+/** For a question that is `answered`: the value that goes to the app without being asked about again. */
+export function standingCandidate(question: Question): Candidate | undefined {
+  return question.declined ? undefined : pickedCandidate(question, { claimId: question.last_claim_id[0] });
+}
+
+/** The candidate that holds the typed email address. */
+export function candidateLike(question: Question, typed: Value | undefined): Candidate | undefined {
+  const text = (value: Value | undefined): string | undefined =>
+    value && "Text" in value ? value.Text.toLowerCase() : undefined;
+  return usableCandidates(question).find(({ value }) => text(value) !== undefined && text(value) === text(typed));
+}
+
+/** Throws a `PlainError` that says what is missing if the answer is not complete. */
+export function toDecision(question: Question, answer: Answer): Decision {
+  const { key, label } = question;
+  if (!answer.share) return { key, choice: { Refuse: null }, evidence: [] };
+  const picked = pickedCandidate(question, answer);
+  if (picked && answer.claimId !== undefined) {
+    const evidence = answer.evidence ? picked.evidence.map(({ issuer }) => issuer) : undefined;
+    return { key, choice: { Claim: { id: answer.claimId, value: picked.value } }, evidence: opt(evidence) };
+  }
+  const { typed } = answer;
+  if (!typed) throw new PlainError(`Fill in “${label}”, or untick it.`);
+  const filled = "Map" in typed ? typed.Map.map(([name]) => name) : [];
+  const missing = fieldsOf(question.shape[0]).find((field) => field.required && !filled.includes(field.name));
+  if (missing) throw new PlainError(`Fill in “${missing.label}” under “${label}”, or untick it.`);
+  if (!("MustVerify" in question.typing)) return { key, choice: { Typed: typed }, evidence: [] };
+  const known = candidateLike(question, typed);
+  if (!known) throw new PlainError(`Verify what you typed for “${label}”, or untick it.`);
+  return { key, choice: { Claim: { id: known.claim_ids[0], value: known.value } }, evidence: [] };
+}
+
+function personaDefault(question: Question, persona: Persona | undefined): number | undefined {
+  // A verified email is worked out from an email claim, and has that claim's id.
+  const names = question.name === "verified_email" ? [question.name, "email"] : [question.name];
+  return persona?.defaults.find(({ name }) => names.includes(name))?.claim_id;
+}

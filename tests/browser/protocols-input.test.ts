@@ -3,9 +3,10 @@
 import assert from "node:assert/strict";
 import { after, test } from "node:test";
 import { ABORTED, RpcError } from "../../src/web/src/protocol/app/errors.ts";
-import { callbackOrigin, effectiveOrigin, readOrigin, wellKnown } from "../../src/web/src/protocol/app/origin.ts";
+import { callbackOrigin, effectiveOrigin, readOrigin } from "../../src/web/src/protocol/app/origin.ts";
 import { Queue } from "../../src/web/src/protocol/app/queue.ts";
 import { takeCall } from "../../src/web/src/protocol/app/rpc.ts";
+import { wellKnown } from "../../src/web/src/protocol/app/well-known.ts";
 import { serveFiles } from "../world/site.ts";
 
 globalThis.navigator ??= {};

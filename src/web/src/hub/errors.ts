@@ -1,6 +1,6 @@
-import { type Cause, caseOf, type Error as Refusal, toDate } from "./types.ts";
+import { type CaseOf, type Cause, caseOf, type Error as Refusal, toDate } from "./types.ts";
 
-export type CauseName = ReturnType<typeof caseOf<Cause>>;
+export type CauseName = CaseOf<Cause>;
 
 /** An error whose message is written for the person. */
 export class PlainError extends Error {}

@@ -14,14 +14,6 @@ export async function exportChunks(hub: Hub): Promise<string[]> {
   return (await allPages(hub.export_data)).map(({ chunk }) => chunk);
 }
 
-export function download(chunks: string[]): void {
-  const link = document.createElement("a");
-  link.href = URL.createObjectURL(new Blob(chunks, { type: "application/json" }));
-  link.download = `attribute-hub-${new Date().toISOString().slice(0, 10)}.json`;
-  link.click();
-  setTimeout(() => URL.revokeObjectURL(link.href), 60_000);
-}
-
 /** The file as it is, since the hub reads its encoding. Of a larger one, only the parts that an import uses. */
 export async function importableBytes(file: Blob): Promise<Uint8Array> {
   if (file.size > FILE_BYTES) throw new PlainError("This file is too large to be an export. Nothing was imported.");
@@ -32,17 +24,17 @@ export async function importableBytes(file: Blob): Promise<Uint8Array> {
   );
   if (bytes.length <= IMPORT_BYTES) return bytes;
 
-  const { format, version, claims, personas } = parse(bytes);
+  const { format, version, claims, personas } = parseExport(bytes);
   // The issuers' signed assertions alone can pass the limit, and an import reads none of them.
-  const bare = Array.isArray(claims) ? claims.map((claim) => ({ ...claim, evidence: undefined })) : claims;
-  const needed = new TextEncoder().encode(JSON.stringify({ format, version, claims: bare, personas }));
+  const withoutEvidence = Array.isArray(claims) ? claims.map((claim) => ({ ...claim, evidence: undefined })) : claims;
+  const needed = new TextEncoder().encode(JSON.stringify({ format, version, claims: withoutEvidence, personas }));
   if (needed.length > IMPORT_BYTES) {
     throw new PlainError("The details and personas in this file take more than 1 MiB. Nothing was imported.");
   }
   return needed;
 }
 
-function parse(bytes: Uint8Array): Record<string, unknown> {
+function parseExport(bytes: Uint8Array): Record<string, unknown> {
   let text: string;
   try {
     text = new TextDecoder(encodingOf(bytes), { fatal: true }).decode(bytes);

@@ -38,6 +38,7 @@ async function post<Reply>(url: string, body: object): Promise<Reply> {
   const reply = await response?.json().catch(() => undefined);
   if (response?.ok && reply) return reply;
   const unreachable = "The service that mails codes cannot be reached. Try again in a moment.";
-  const Failure = !response || response.status === 502 ? MailerDown : PlainError;
-  throw new Failure(typeof reply?.message === "string" ? reply.message : unreachable);
+  const message = typeof reply?.message === "string" ? reply.message : unreachable;
+  const didNotGetThrough = !response || response.status === 502;
+  throw didNotGetThrough ? new MailerDown(message) : new PlainError(message);
 }

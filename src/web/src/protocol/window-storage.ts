@@ -1,5 +1,5 @@
 /** A JSON value in session storage, which outlasts a page and belongs to one window. */
-export class Saved<T> {
+export class WindowStorage<T> {
   readonly #name: string;
 
   constructor(name: string) {

@@ -21,6 +21,6 @@ export class RpcError extends PlainError {
   }
 }
 
-export function forApp(error: unknown): RpcError {
+export function toRpcError(error: unknown): RpcError {
   return error instanceof RpcError ? error : new RpcError(GENERIC, "The sign-in failed.");
 }

@@ -6,7 +6,9 @@ export function forwardSignIn(): boolean {
   const query = new URLSearchParams(location.search);
   const fragment = new URLSearchParams(location.hash.slice(1));
   const forward = (): void => location.replace(`/authorize${location.search}${location.hash}`);
-  if (fragment.has("authorize") || fragment.has("callback") || query.has("openid") || query.has("prompt")) {
+  const asksToSignIn =
+    fragment.has("authorize") || fragment.has("callback") || query.has("openid") || query.has("prompt");
+  if (asksToSignIn) {
     forward();
     return true;
   }

@@ -1,8 +1,8 @@
 // The messages of @dfinity/auth-client 3 and @icp-sdk/auth 4 and 5.
 
-import { ABORTED, forApp, type RpcError } from "./errors.ts";
+import { ABORTED, type RpcError, toRpcError } from "./errors.ts";
 import { bytes, duration, optional, text } from "./params.ts";
-import { present, type Request } from "./request.ts";
+import { expectPart, type Request, type SignedParts } from "./request.ts";
 
 export const LEGACY_READY = { kind: "authorize-ready" };
 
@@ -22,23 +22,26 @@ export function takeLegacyRequest(message: Record<string, unknown>, post: (reply
       derivationOrigin: optional(text(1024), message.derivationOrigin, "derivationOrigin")[0],
       wants: { delegation: [{ session_key, max_time_to_live, targets: [] }] },
       fail,
-      succeed(granted) {
-        // Copies, because a posted view carries its whole buffer: the hub's reply.
-        const { publicKey, delegations } = present(granted.delegation);
-        post({
-          kind: "authorize-client-success",
-          delegations: delegations.map(({ delegation: { pubkey, expiration }, signature }) => ({
-            delegation: { pubkey: new Uint8Array(pubkey), expiration },
-            signature: new Uint8Array(signature),
-          })),
-          userPublicKey: new Uint8Array(publicKey),
-          // The client's type has no other fitting value, and how the person signed in is not the app's to know.
-          authnMethod: "passkey",
-        });
-      },
+      succeed: (signed) => post(successMessage(signed)),
     };
   } catch (error) {
-    fail(forApp(error));
-    return forApp(error);
+    const refusal = toRpcError(error);
+    fail(refusal);
+    return refusal;
   }
+}
+
+function successMessage(signed: SignedParts): object {
+  const { publicKey, delegations } = expectPart(signed.delegation);
+  // Copies, because a posted view carries its whole buffer: the hub's reply.
+  return {
+    kind: "authorize-client-success",
+    delegations: delegations.map(({ delegation: { pubkey, expiration }, signature }) => ({
+      delegation: { pubkey: new Uint8Array(pubkey), expiration },
+      signature: new Uint8Array(signature),
+    })),
+    userPublicKey: new Uint8Array(publicKey),
+    // The client's type has no other fitting value, and how the person signed in is not the app's to know.
+    authnMethod: "passkey",
+  };
 }

@@ -2,16 +2,17 @@
 
 import type { DelegationChain } from "@icp-sdk/core/identity";
 import { toBase64 } from "../../hub/bytes.ts";
+import { plainKeyRequest } from "../../hub/requests.ts";
 import type { AttributeRequest, DelegationRequest, KeyRequest, Level } from "../../hub/types.ts";
 import { isSecure } from "./origin.ts";
 import { bytes, duration, flag, invalid, list, nonce, optional, principal, record, text } from "./params.ts";
-import { type Granted, present, type Wants } from "./request.ts";
+import { expectPart, type SignedParts, type WantedParts } from "./request.ts";
 
 type Params = Record<string, unknown>;
 
-export interface Method {
-  read(params: Params): Wants;
-  write(granted: Granted): object;
+export interface RpcMethod {
+  read(params: Params): WantedParts;
+  write(signed: SignedParts): object;
 }
 
 export const AUTHENTICATE = "attribute_hub_authenticate";
@@ -26,7 +27,7 @@ const LEVELS = new Map<unknown, Level>([
   ["verified", { Verified: null }],
 ]);
 
-export const METHODS: ReadonlyMap<string, Method> = new Map<string, Method>([
+export const METHODS: ReadonlyMap<string, RpcMethod> = new Map<string, RpcMethod>([
   [
     "icrc34_delegation",
     {
@@ -53,7 +54,7 @@ export const METHODS: ReadonlyMap<string, Method> = new Map<string, Method>([
     "ii-icrc3-attributes",
     {
       read: (params) => ({
-        attributes: [{ ...plainKeys(params.keys, "keys"), nonce: [nonce(params.nonce, "nonce")] }],
+        attributes: [{ ...readPlainKeys(params.keys, "keys"), nonce: [nonce(params.nonce, "nonce")] }],
       }),
       write: writeBundle,
     },
@@ -61,18 +62,18 @@ export const METHODS: ReadonlyMap<string, Method> = new Map<string, Method>([
   [
     "ii_attributes",
     {
-      read: (params) => ({ attributes: [{ ...plainKeys(params.attributes, "attributes"), singles: [true] }] }),
-      write: (granted) => ({ attributes: writeSingles(granted) }),
+      read: (params) => ({ attributes: [{ ...readPlainKeys(params.attributes, "attributes"), singles: [true] }] }),
+      write: (signed) => ({ attributes: writeSingles(signed) }),
     },
   ],
   [
     AUTHENTICATE,
     {
       read: readAuthenticate,
-      write: (granted) => ({
-        ...writeChain(granted.delegation),
-        bundle: writeBundle(granted),
-        singles: writeSingles(granted),
+      write: (signed) => ({
+        ...writeChain(signed.delegation),
+        bundle: writeBundle(signed),
+        singles: writeSingles(signed),
       }),
     },
   ],
@@ -86,12 +87,12 @@ function readDelegation(params: Params): DelegationRequest {
   };
 }
 
-function plainKeys(value: unknown, name: string): AttributeRequest {
-  const keys = list(keyText, MAX_KEYS)(value, name).map((key) => readKey({ key }, name));
+function readPlainKeys(value: unknown, name: string): AttributeRequest {
+  const keys = list(keyText, MAX_KEYS)(value, name).map(plainKeyRequest);
   return { keys, nonce: [], singles: [], assurance: [], evidence: [] };
 }
 
-function readAuthenticate(params: Params): Wants {
+function readAuthenticate(params: Params): WantedParts {
   const attributes: AttributeRequest = {
     keys: list(readKey, MAX_KEYS)(params.attributes ?? [], "attributes"),
     nonce: [nonce(params.nonce, "nonce")],
@@ -135,7 +136,7 @@ function readLink(value: unknown, name: string): string {
 }
 
 function writeChain(chain: DelegationChain | undefined): object {
-  const { publicKey, delegations } = present(chain);
+  const { publicKey, delegations } = expectPart(chain);
   return {
     publicKey: toBase64(publicKey),
     signerDelegation: delegations.map(({ delegation: { pubkey, expiration, targets }, signature }) => ({
@@ -149,12 +150,12 @@ function writeChain(chain: DelegationChain | undefined): object {
   };
 }
 
-function writeBundle({ bundle }: Granted): object {
-  const { data, signature } = present(bundle[0]);
+function writeBundle({ bundle }: SignedParts): object {
+  const { data, signature } = expectPart(bundle[0]);
   return { data: toBase64(data), signature: toBase64(signature) };
 }
 
-function writeSingles({ singles }: Granted): object {
+function writeSingles({ singles }: SignedParts): object {
   return Object.fromEntries(
     singles.map(({ key, value, signature, expiration }) => [
       key,

@@ -1,13 +1,14 @@
 // The channel to the window that opened this one: ICRC-29, and the legacy messages.
 
 import { PlainError } from "../../hub/errors.ts";
-import { Saved } from "../window-storage.ts";
+import { WindowStorage } from "../window-storage.ts";
 import { RpcError } from "./errors.ts";
 import { isLegacyRequest, LEGACY_READY, takeLegacyRequest } from "./legacy.ts";
 import type { Channel, Request } from "./request.ts";
 import { type Call, isCall, takeCall } from "./rpc.ts";
 
-interface State {
+/** What a later page of this window needs to carry on with the same app. */
+interface OpenerState {
   origin: string;
   legacy: boolean;
   /** The latest `icrc29_status` call. */
@@ -22,26 +23,27 @@ const LOST_CALL_MS = 1100;
 /** Time for the last answers to reach the app. */
 const CLOSE_AFTER_MS = 500;
 
-const saved = new Saved<State>("opener");
+const storage = new WindowStorage<OpenerState>("opener");
 
 /**
  * With `resume`, carries on with the app that an earlier page of this window spoke to.
  * While `mayFreeze` holds, the client is told to put up with silence.
  */
 export async function openerChannel(opener: Window, resume: boolean, mayFreeze: () => boolean): Promise<Channel> {
-  const earlier = saved.take();
-  const state = resume && earlier ? earlier : await greeting(opener);
+  const earlier = storage.take();
+  const state = resume && earlier ? earlier : await awaitGreeting(opener);
   return new OpenerChannel(opener, state, mayFreeze);
 }
 
 /** Pins the origin of the opener's first message. */
-function greeting(opener: Window): Promise<State> {
+function awaitGreeting(opener: Window): Promise<OpenerState> {
   return new Promise((resolve, reject) => {
     const silent = new PlainError("The app did not ask for anything. Go back to it and start signing in again.");
     setTimeout(reject, GREETING_TIMEOUT_MS, silent);
     addEventListener("message", function greet({ source, origin, data }) {
       const legacy = isLegacyRequest(data);
-      if (source !== opener || !(legacy || isStatusCall(data))) return;
+      const isGreeting = source === opener && (legacy || isStatusCall(data));
+      if (!isGreeting) return;
       removeEventListener("message", greet);
       if (origin === "null") reject(new PlainError("A sandboxed frame or a local file cannot sign you in."));
       else resolve({ origin, legacy, statusId: legacy ? undefined : data.id, unanswered: [] });
@@ -57,12 +59,13 @@ function isStatusCall(message: unknown): message is Call {
 class OpenerChannel implements Channel {
   readonly origin: string;
   readonly #opener: Window;
-  readonly #state: State;
+  readonly #state: OpenerState;
   readonly #mayFreeze: () => boolean;
   #reminder: ReturnType<typeof setTimeout> | undefined;
+  /** Set once the channel is open. */
   #deliver: ((taken: Request | RpcError | undefined) => void) | undefined;
 
-  constructor(opener: Window, state: State, mayFreeze: () => boolean) {
+  constructor(opener: Window, state: OpenerState, mayFreeze: () => boolean) {
     this.origin = state.origin;
     this.#opener = opener;
     this.#state = state;
@@ -77,15 +80,18 @@ class OpenerChannel implements Channel {
   }
 
   open(onrequest: (request: Request) => void, onrefused: (error: RpcError) => void): void {
-    this.#deliver = (taken) => (taken instanceof RpcError ? onrefused(taken) : taken && onrequest(taken));
+    this.#deliver = (taken) => {
+      if (taken instanceof RpcError) onrefused(taken);
+      else if (taken) onrequest(taken);
+    };
     // Each of these makes the client speak again: it calls only in reply, and its last call may be lost.
     if (this.#state.legacy) this.#post(LEGACY_READY);
-    else this.#beat();
+    else this.#heartbeat();
     for (const call of this.#state.unanswered) this.#take(call);
   }
 
   save(): void {
-    saved.write(this.#state);
+    storage.write(this.#state);
   }
 
   leave(): void {
@@ -100,7 +106,7 @@ class OpenerChannel implements Channel {
     if (source !== this.#opener || origin !== this.origin) return;
     if (isStatusCall(data)) {
       this.#state.statusId = data.id;
-      if (this.#deliver) this.#beat();
+      if (this.#deliver) this.#heartbeat();
     } else if (isCall(data)) {
       this.#state.unanswered.push(data);
       if (this.#deliver) this.#take(data);
@@ -118,7 +124,7 @@ class OpenerChannel implements Channel {
   }
 
   /** The stock client calls only in reply, so one lost message would end the exchange. A second answer revives it. */
-  #beat(): void {
+  #heartbeat(): void {
     const answer = (): void => this.#answerStatus(this.#mayFreeze() ? "pending" : "ready");
     answer();
     clearTimeout(this.#reminder);

@@ -1,16 +1,16 @@
 // Which origin a request speaks for. The hub cannot see the browser, so these checks are the page's alone.
 
 import { INVALID_PARAMS, NOT_GRANTED, RpcError } from "./errors.ts";
+import { fetchWellKnownList, wellKnown } from "./well-known.ts";
 
 const MAX_ORIGIN_LENGTH = 255;
 const MAX_ALTERNATIVE_ORIGINS = 100;
 const MAX_ALTERNATIVE_ORIGINS_BYTES = 64 * 1024;
 const MAX_CALLBACKS_BYTES = 8 * 1024;
-const FETCH_TIMEOUT_MS = 15_000;
 
 /** Whether the address uses https, or http on a host that cannot be another machine. */
 export function isSecure(address: string): boolean {
-  const url = parse(address);
+  const url = parseUrl(address);
   const loopback = /^((.+\.)?localhost|127(\.\d+){3}|\[::1\])$/.test(url?.hostname ?? "");
   return url?.protocol === "https:" || (url?.protocol === "http:" && loopback);
 }
@@ -19,7 +19,7 @@ export function isSecure(address: string): boolean {
 export function readOrigin(text: string, name: string): string {
   const refuse = (cause: string): RpcError => new RpcError(INVALID_PARAMS, `${name} cannot be used: ${cause}.`);
   if (text === "null") throw refuse("it is null, as for a sandboxed frame or a local file");
-  const url = parse(text);
+  const url = parseUrl(text);
   if (!url) throw refuse("it is not of the form https://host");
   if (!isSecure(text)) throw refuse("it must use https, or http on a loopback host");
   if (url.username || url.password) throw refuse("it holds a user name or password");
@@ -36,15 +36,16 @@ export async function effectiveOrigin(appOrigin: string, derivationOrigin: strin
   const file = wellKnown(origin, "ii-alternative-origins");
   const refuse = (cause: string): RpcError =>
     new RpcError(NOT_GRANTED, `${app} may sign in as ${origin} only if ${file} lists it, but that file ${cause}.`);
-  const { listed } = await fetchList(file, "alternativeOrigins", MAX_ALTERNATIVE_ORIGINS_BYTES, refuse);
+  const { listed } = await fetchWellKnownList(file, "alternativeOrigins", MAX_ALTERNATIVE_ORIGINS_BYTES, refuse);
   if (listed.length > MAX_ALTERNATIVE_ORIGINS) throw refuse(`has more than ${MAX_ALTERNATIVE_ORIGINS} entries`);
-  if (!listed.some((entry) => typeof entry === "string" && parse(entry)?.href === `${app}/`)) throw refuse("does not");
+  const namesApp = (entry: unknown): boolean => typeof entry === "string" && parseUrl(entry)?.href === `${app}/`;
+  if (!listed.some(namesApp)) throw refuse("does not");
   return origin;
 }
 
 /** The origin of a redirect's callback, if that origin lists it exactly (ICRC-167). */
 export async function callbackOrigin(callback: string): Promise<string> {
-  const url = parse(callback);
+  const url = parseUrl(callback);
   if (!url || url.username || url.password || callback.includes("#")) {
     throw new RpcError(INVALID_PARAMS, "The callback must be a whole address with no user name and no fragment.");
   }
@@ -53,53 +54,13 @@ export async function callbackOrigin(callback: string): Promise<string> {
   const file = wellKnown(origin, "ii-auth-callbacks");
   const refuse = (cause: string): RpcError =>
     new RpcError(NOT_GRANTED, `The app's callback must be listed in ${file}, but that file ${cause}.`);
-  const { listed, type } = await fetchList(file, "callbacks", MAX_CALLBACKS_BYTES, refuse);
-  if (!/^application\/json\s*(;|$)/i.test(type)) throw refuse("is not served as application/json");
+  const { listed, contentType } = await fetchWellKnownList(file, "callbacks", MAX_CALLBACKS_BYTES, refuse);
+  if (!/^application\/json\s*(;|$)/i.test(contentType)) throw refuse("is not served as application/json");
   if (!listed.includes(callback)) throw refuse("does not list it");
   return origin;
 }
 
-/** A single node can forge what a `.raw` host serves, so a canister's file comes through the certifying gateway. */
-export function wellKnown(origin: string, name: string): string {
-  const certified = origin.replace(
-    /^(https?:\/\/[^.]+)\.raw\.(ic0\.app|icp0\.io|icp\.net|localhost)(:\d+)?$/,
-    "$1.$2$3",
-  );
-  return `${certified}/.well-known/${name}`;
-}
-
-async function fetchList(
-  file: string,
-  member: string,
-  maxBytes: number,
-  refuse: (cause: string) => RpcError,
-): Promise<{ listed: unknown[]; type: string }> {
-  const chunks: Uint8Array<ArrayBuffer>[] = [];
-  let type = "";
-  try {
-    const signal = AbortSignal.timeout(FETCH_TIMEOUT_MS);
-    const response = await fetch(file, { redirect: "error", credentials: "omit", cache: "no-store", signal });
-    if (response.status !== 200 || !response.body) throw refuse(`is answered with status ${response.status}`);
-    type = response.headers.get("content-type") ?? "";
-    const reader = response.body.getReader();
-    for (let size = 0, chunk = await reader.read(); !chunk.done; chunk = await reader.read()) {
-      size += chunk.value.length;
-      chunks.push(chunk.value);
-      if (size <= maxBytes) continue;
-      await reader.cancel();
-      throw refuse(`has more than ${maxBytes} bytes`);
-    }
-  } catch (error) {
-    throw error instanceof RpcError
-      ? error
-      : refuse("cannot be read: it must allow cross-origin requests and not redirect");
-  }
-  const document = await new Response(new Blob(chunks)).json().catch(() => undefined);
-  if (!Array.isArray(document?.[member])) throw refuse(`is not JSON of the form {"${member}": [...]}`);
-  return { listed: document[member], type };
-}
-
-function parse(address: string): URL | undefined {
+function parseUrl(address: string): URL | undefined {
   try {
     return new URL(address);
   } catch {

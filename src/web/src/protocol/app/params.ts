@@ -8,6 +8,7 @@ export type Reader<T> = (value: unknown, name: string) => T;
 
 const MAX_NAT64 = 2n ** 64n - 1n;
 const MAX_BYTES = 1024;
+const NONCE_BYTES = 32;
 
 export function invalid(name: string, rule: string): RpcError {
   return new RpcError(INVALID_PARAMS, `${name} must be ${rule}.`);
@@ -52,8 +53,8 @@ export function bytes(value: unknown, name: string): Uint8Array {
 
 export function nonce(value: unknown, name: string): Uint8Array {
   const read = decodedIfText(value);
-  if (read instanceof Uint8Array && read.length === 32) return read;
-  throw invalid(name, "32 bytes in base64");
+  if (read instanceof Uint8Array && read.length === NONCE_BYTES) return read;
+  throw invalid(name, `${NONCE_BYTES} bytes in base64`);
 }
 
 /** The hub caps every duration, so one beyond 64 bits just means "as long as possible". */

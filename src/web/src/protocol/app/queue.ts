@@ -1,7 +1,9 @@
-import { type AppRequest, opt, type Signed } from "../../hub/types.ts";
-import { forApp, GENERIC, RpcError } from "./errors.ts";
+import { emptyRequest } from "../../hub/requests.ts";
+import type { AppRequest, Signed } from "../../hub/types.ts";
+import { GENERIC, RpcError, toRpcError } from "./errors.ts";
 import { effectiveOrigin } from "./origin.ts";
-import { type Request, toGranted } from "./request.ts";
+import { signalsGlobalPrivacyControl } from "./privacy-signal.ts";
+import { type Request, toSignedParts } from "./request.ts";
 
 /** A request whose origin has been checked. */
 interface Admitted {
@@ -24,7 +26,7 @@ export class Queue {
   readonly #unanswered = new Set<Request>();
   #waiting: Admitted[] = [];
   #batch: Admitted[] = [];
-  #closed: RpcError | undefined;
+  #closedWith: RpcError | undefined;
   #wake: (() => void) | undefined;
 
   constructor(appOrigin: string, onrefused: (error: RpcError) => void) {
@@ -33,22 +35,20 @@ export class Queue {
   }
 
   async add(request: Request): Promise<void> {
-    if (this.#closed) return request.fail(this.#closed);
+    if (this.#closedWith) return request.fail(this.#closedWith);
     if (this.#unanswered.size >= MAX_WAITING) {
       return request.fail(new RpcError(GENERIC, `At most ${MAX_WAITING} requests can wait at once.`));
     }
     this.#unanswered.add(request);
-    const { derivationOrigin } = request;
-    const origin = this.#origins.get(derivationOrigin) ?? effectiveOrigin(this.#appOrigin, derivationOrigin);
-    this.#origins.set(derivationOrigin, origin);
     try {
-      const admitted = { request, origin: await origin };
-      if (this.#closed) return;
+      const admitted = { request, origin: await this.#originOf(request) };
+      if (this.#closedWith) return;
       this.#waiting.push(admitted);
       this.#wake?.();
     } catch (error) {
-      this.#fail(request, forApp(error));
-      this.#onrefused(forApp(error));
+      const refusal = toRpcError(error);
+      this.#fail(request, refusal);
+      this.#onrefused(refusal);
     }
   }
 
@@ -64,18 +64,9 @@ export class Queue {
   /** The batch as one request to the hub. */
   batch(): AppRequest | undefined {
     if (this.#batch.length === 0) return undefined;
-    const signal = (navigator as { globalPrivacyControl?: boolean }).globalPrivacyControl;
-    const blank: AppRequest = {
-      origin: this.#batch[0].origin,
-      delegation: [],
-      session: [],
-      attributes: [],
-      backend: [],
-      offers: [],
-      privacy_url: [],
-      global_privacy_control: opt(signal === true || undefined),
-    };
-    return Object.assign(blank, ...this.#batch.map(({ request }) => request.wants));
+    const app = emptyRequest(this.#batch[0].origin);
+    if (signalsGlobalPrivacyControl()) app.global_privacy_control = [true];
+    return Object.assign(app, ...this.#batch.map(({ request }) => request.wants));
   }
 
   /** As `gather`, but waits until there is a request. */
@@ -83,22 +74,22 @@ export class Queue {
     for (;;) {
       const app = this.gather();
       if (app) return app;
-      await this.arrival();
+      await this.nextAdmission();
       await new Promise((resolve) => setTimeout(resolve, GATHER_MS));
     }
   }
 
   /** Resolves when the next request has been admitted. */
-  arrival(): Promise<void> {
+  nextAdmission(): Promise<void> {
     return new Promise((resolve) => {
       this.#wake = resolve;
     });
   }
 
   async succeed(signed: Signed): Promise<void> {
-    const granted = toGranted(signed);
+    const parts = toSignedParts(signed);
     for (const { request } of this.#batch) {
-      if (this.#unanswered.has(request)) await request.succeed(granted);
+      if (this.#unanswered.has(request)) await request.succeed(parts);
       this.#unanswered.delete(request);
     }
     this.#batch = [];
@@ -106,10 +97,17 @@ export class Queue {
 
   /** Refuses every request, also those still to come: an app cannot ask until the person gives in. */
   close(error: RpcError): void {
-    this.#closed = error;
+    this.#closedWith = error;
     this.#batch = [];
     this.#waiting = [];
     for (const request of this.#unanswered) this.#fail(request, error);
+  }
+
+  /** Each derivation origin is checked once. */
+  #originOf({ derivationOrigin }: Request): Promise<string> {
+    const origin = this.#origins.get(derivationOrigin) ?? effectiveOrigin(this.#appOrigin, derivationOrigin);
+    this.#origins.set(derivationOrigin, origin);
+    return origin;
   }
 
   #fail(request: Request, error: RpcError): void {
@@ -118,5 +116,6 @@ export class Queue {
 }
 
 function fitTogether(a: Admitted, b: Admitted): boolean {
-  return a.origin === b.origin && Object.keys(a.request.wants).every((part) => !(part in b.request.wants));
+  const wantSamePart = Object.keys(a.request.wants).some((part) => part in b.request.wants);
+  return a.origin === b.origin && !wantSamePart;
 }

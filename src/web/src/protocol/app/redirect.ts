@@ -3,7 +3,7 @@
 import type { DerEncodedPublicKey } from "@icp-sdk/core/agent";
 import { DelegationChain, ECDSAKeyIdentity } from "@icp-sdk/core/identity";
 import { toDate } from "../../hub/types.ts";
-import { Saved } from "../window-storage.ts";
+import { WindowStorage } from "../window-storage.ts";
 import { INVALID_REQUEST, PARSE_ERROR, RpcError } from "./errors.ts";
 import { AUTHENTICATE, METHODS } from "./methods.ts";
 import { callbackOrigin } from "./origin.ts";
@@ -15,67 +15,73 @@ const MAX_CALLS = 16;
 /** Any site can link here with an app's callback, so nothing that speaks for the app is taken this way. */
 const UNAUTHENTICATED_METHODS = new Map([...METHODS].filter(([name]) => name !== AUTHENTICATE));
 
-const saved = new Saved<string>("redirect");
+const storage = new WindowStorage<string>("redirect");
 
 /** Undefined if this visit is no redirect. With `resume`, an earlier page's request counts too. */
 export async function redirectChannel(resume: boolean): Promise<Channel | undefined> {
-  const earlier = saved.take();
-  const fresh = new URLSearchParams(location.hash.slice(1)).has("callback");
-  const fragment = fresh ? location.hash.slice(1) : resume && earlier;
+  const fragment = takeFragment(resume);
   if (!fragment) return undefined;
 
   const fields = new URLSearchParams(fragment);
-  const callback = fields.get("callback") ?? "";
-  const origin = await callbackOrigin(callback);
-  const pageKey = await ECDSAKeyIdentity.generate();
+  const origin = await callbackOrigin(fields.get("callback") ?? "");
+  const relay = await ECDSAKeyIdentity.generate();
   history.replaceState(null, "", location.pathname + location.search);
-  saved.write(fragment);
+  storage.write(fragment);
 
-  const finish = (message: Reply | Reply[]): void => {
-    saved.take();
-    const state = fields.get("state");
-    const answer = `message=${encodeURIComponent(JSON.stringify(message))}`;
-    location.replace(`${callback}#${answer}${state === null ? "" : `&state=${encodeURIComponent(state)}`}`);
-  };
-
-  const open: Channel["open"] = (onrequest) => {
-    const message = parse(fields.get("message"));
-    if (message === undefined) return finish(errorReply(null, new RpcError(PARSE_ERROR, "message must be JSON.")));
-    const calls = [message].flat().filter(isCall);
-    if (calls.length === 0 || calls.length > MAX_CALLS) {
-      return finish(errorReply(null, new RpcError(INVALID_REQUEST, `message must hold 1 to ${MAX_CALLS} requests.`)));
-    }
-    const replies: Reply[] = [];
-    let missing = calls.length;
-    calls.forEach((call, index) => {
-      const reply = (answer: Reply): void => {
-        replies[index] = answer;
-        if (--missing === 0) finish(Array.isArray(message) ? replies : answer);
-      };
-      const taken = takeCall(call, reply, UNAUTHENTICATED_METHODS);
-      if (taken && !(taken instanceof RpcError)) onrequest(through(pageKey, taken));
-    });
-  };
-
+  const open: Channel["open"] = (onrequest) => takeCalls(fields, (request) => onrequest(relayed(request, relay)));
   return { origin, open, hold() {}, save() {}, leave() {}, isGone: () => false };
 }
 
+function takeFragment(resume: boolean): string | undefined {
+  const earlier = storage.take();
+  const current = location.hash.slice(1);
+  if (new URLSearchParams(current).has("callback")) return current;
+  return resume ? earlier : undefined;
+}
+
+/** Delivers the calls that need the person. The window returns to the app once every call has its reply. */
+function takeCalls(fields: URLSearchParams, onrequest: (request: Request) => void): void {
+  const refuse = (code: number, text: string): void => returnToApp(fields, errorReply(null, new RpcError(code, text)));
+  const message = parseJson(fields.get("message"));
+  const calls = [message].flat().filter(isCall);
+  if (message === undefined) {
+    refuse(PARSE_ERROR, "message must be JSON.");
+    return;
+  }
+  if (calls.length === 0 || calls.length > MAX_CALLS) {
+    refuse(INVALID_REQUEST, `message must hold 1 to ${MAX_CALLS} requests.`);
+    return;
+  }
+
+  const replies: Reply[] = [];
+  let unanswered = calls.length;
+  const collect = (index: number, reply: Reply): void => {
+    replies[index] = reply;
+    unanswered -= 1;
+    if (unanswered === 0) returnToApp(fields, Array.isArray(message) ? replies : reply);
+  };
+  for (const [index, call] of calls.entries()) {
+    const taken = takeCall(call, (reply) => collect(index, reply), UNAUTHENTICATED_METHODS);
+    if (taken && !(taken instanceof RpcError)) onrequest(taken);
+  }
+}
+
+function returnToApp(fields: URLSearchParams, message: Reply | Reply[]): void {
+  storage.take();
+  const state = fields.get("state");
+  const statePart = state === null ? "" : `&state=${encodeURIComponent(state)}`;
+  location.replace(`${fields.get("callback")}#message=${encodeURIComponent(JSON.stringify(message))}${statePart}`);
+}
+
 /**
- * Has the hub delegate to a key of this page, which adds the hop to the requested key. Whoever forged
- * the link knows that key, and must find nothing of use in what the hub's nodes and gateways see.
+ * Has the hub delegate to `relay`, a signing key of this page, which adds the hop to the app's session key.
+ * Whoever forged the link knows that session key, and must find nothing of use in what the hub's nodes and
+ * gateways see.
  */
-function through(pageKey: ECDSAKeyIdentity, request: Request): Request {
+function relayed(request: Request, relay: ECDSAKeyIdentity): Request {
   const [delegation] = request.wants.delegation ?? [];
   const [session] = request.wants.session ?? [];
-  const session_key = pageKey.getPublicKey().toDer();
-
-  const extend = async (previous?: DelegationChain, appKey?: Uint8Array): Promise<DelegationChain | undefined> => {
-    if (!previous || !appKey) return undefined;
-    const { expiration, targets } = previous.delegations[0].delegation;
-    const to = { toDer: () => appKey as DerEncodedPublicKey };
-    return DelegationChain.create(pageKey, to, toDate(expiration), { previous, targets });
-  };
-
+  const session_key = relay.getPublicKey().toDer();
   return {
     ...request,
     wants: {
@@ -83,16 +89,27 @@ function through(pageKey: ECDSAKeyIdentity, request: Request): Request {
       ...(delegation && { delegation: [{ ...delegation, session_key }] }),
       ...(session && { session: [{ ...session, session_key }] }),
     },
-    succeed: async (granted) =>
+    succeed: async (signed) =>
       request.succeed({
-        ...granted,
-        delegation: await extend(granted.delegation, delegation?.session_key),
-        session: await extend(granted.session, session?.session_key),
+        ...signed,
+        delegation: await addHop(signed.delegation, relay, delegation?.session_key),
+        session: await addHop(signed.session, relay, session?.session_key),
       }),
   };
 }
 
-function parse(json: string | null): unknown {
+async function addHop(
+  previous: DelegationChain | undefined,
+  relay: ECDSAKeyIdentity,
+  sessionKey: Uint8Array | undefined,
+): Promise<DelegationChain | undefined> {
+  if (!previous || !sessionKey) return undefined;
+  const { expiration, targets } = previous.delegations[0].delegation;
+  const to = { toDer: () => sessionKey as DerEncodedPublicKey };
+  return DelegationChain.create(relay, to, toDate(expiration), { previous, targets });
+}
+
+function parseJson(json: string | null): unknown {
   try {
     return JSON.parse(json ?? "");
   } catch {

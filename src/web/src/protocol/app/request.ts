@@ -3,10 +3,11 @@ import { Delegation, DelegationChain } from "@icp-sdk/core/identity";
 import type { AppRequest, Signed, SignedDelegation } from "../../hub/types.ts";
 import type { RpcError } from "./errors.ts";
 
-export type Wants = Partial<Omit<AppRequest, "origin" | "global_privacy_control">>;
+/** The parts of a request to the hub that one call of an app fills in. */
+export type WantedParts = Partial<Omit<AppRequest, "origin" | "global_privacy_control">>;
 
 /** What the hub has signed, with each delegation as a chain. */
-export interface Granted extends Pick<Signed, "bundle" | "singles"> {
+export interface SignedParts extends Pick<Signed, "bundle" | "singles"> {
   delegation: DelegationChain | undefined;
   session: DelegationChain | undefined;
 }
@@ -14,8 +15,8 @@ export interface Granted extends Pick<Signed, "bundle" | "singles"> {
 /** One thing that an app asks for, in whatever protocol. It gets exactly one answer. */
 export interface Request {
   derivationOrigin: string | undefined;
-  wants: Wants;
-  succeed(granted: Granted): void | Promise<void>;
+  wants: WantedParts;
+  succeed(signed: SignedParts): void | Promise<void>;
   fail(error: RpcError): void;
 }
 
@@ -35,13 +36,13 @@ export interface Channel {
   isGone(): boolean;
 }
 
-export function toGranted({
+export function toSignedParts({
   user_key,
   delegation: [delegation],
   session: [session],
   bundle,
   singles,
-}: Signed): Granted {
+}: Signed): SignedParts {
   return {
     delegation: delegation && toChain(user_key, delegation),
     session: session && toChain(session.public_key, session.delegation),
@@ -50,7 +51,7 @@ export function toGranted({
   };
 }
 
-export function present<T>(part: T | undefined): T {
+export function expectPart<T>(part: T | undefined): T {
   if (part === undefined) throw new Error("The hub's answer lacks a part that was asked for.");
   return part;
 }

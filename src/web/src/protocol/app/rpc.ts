@@ -1,5 +1,5 @@
-import { forApp, INVALID_REQUEST, NOT_SUPPORTED, RpcError } from "./errors.ts";
-import { METHODS, type Method } from "./methods.ts";
+import { INVALID_REQUEST, NOT_SUPPORTED, RpcError, toRpcError } from "./errors.ts";
+import { METHODS, type RpcMethod } from "./methods.ts";
 import { optional, record, text } from "./params.ts";
 import type { Request } from "./request.ts";
 
@@ -45,7 +45,7 @@ export function errorReply(id: Reply["id"], { code, message, data }: RpcError): 
 export function takeCall(
   { id, method: name, params }: Call,
   reply: (reply: Reply) => void,
-  methods: ReadonlyMap<string, Method> = METHODS,
+  methods: ReadonlyMap<string, RpcMethod> = METHODS,
 ): Request | RpcError | undefined {
   const succeed = (result: object): undefined => void reply({ jsonrpc: "2.0", id, result });
   const fail = (error: RpcError): undefined => void reply(errorReply(id, error));
@@ -62,11 +62,12 @@ export function takeCall(
     return {
       derivationOrigin: optional(text(1024), fields.icrc95DerivationOrigin, "icrc95DerivationOrigin")[0],
       wants: method.read(fields),
-      succeed: (granted) => succeed(method.write(granted)),
+      succeed: (signed) => succeed(method.write(signed)),
       fail,
     };
   } catch (error) {
-    fail(forApp(error));
-    return forApp(error);
+    const refusal = toRpcError(error);
+    fail(refusal);
+    return refusal;
   }
 }

@@ -23,7 +23,7 @@ const DELEGATION_MS = 15 * 60_000;
 /** Has the device make a passkey. It refuses if it holds one of `existing` already. */
 export async function makePasskey(label: string = deviceLabel(), existing: Uint8Array[] = []): Promise<NewKey> {
   const name = `Attribute Hub, ${new Date().toLocaleString(undefined, { dateStyle: "medium", timeStyle: "short" })}`;
-  const credential = await prompt("No passkey was created. Try again, or choose another way.", () =>
+  const credential = await askDevice("No passkey was created. Try again, or choose another way.", () =>
     navigator.credentials.create({
       publicKey: {
         rp: { name: "Attribute Hub" },
@@ -46,10 +46,12 @@ export async function makePasskey(label: string = deviceLabel(), existing: Uint8
 
 /** Acts as the passkey that the person picks. It signs one delegation, so there is one prompt. */
 export async function passkeyIdentity(): Promise<Identity> {
-  const oneShot = await ECDSAKeyIdentity.generate();
+  const delegate = await ECDSAKeyIdentity.generate();
   const expiry = new Date(Date.now() + DELEGATION_MS);
-  const chain = await DelegationChain.create(new PickedPasskey(), oneShot.getPublicKey(), expiry, { targets: [hubId] });
-  return DelegationIdentity.fromDelegation(oneShot, chain);
+  const chain = await DelegationChain.create(new PickedPasskey(), delegate.getPublicKey(), expiry, {
+    targets: [hubId],
+  });
+  return DelegationIdentity.fromDelegation(delegate, chain);
 }
 
 /** A passkey whose public key is known only once it has signed. */
@@ -61,7 +63,7 @@ class PickedPasskey extends SignIdentity {
   }
 
   async sign(challenge: Uint8Array): Promise<Signature> {
-    const credential = await prompt("No passkey was used. Try again, or choose another way.", () =>
+    const credential = await askDevice("No passkey was used. Try again, or choose another way.", () =>
       navigator.credentials.get({ publicKey: { challenge: new Uint8Array(challenge), userVerification: "required" } }),
     );
     this.#der = await publicKeyOf(new Uint8Array(credential.rawId));
@@ -83,13 +85,13 @@ async function publicKeyOf(credentialId: Uint8Array): Promise<Uint8Array> {
   }
 }
 
-async function prompt(declined: string, ask: () => Promise<Credential | null>): Promise<PublicKeyCredential> {
+async function askDevice(textIfDeclined: string, ask: () => Promise<Credential | null>): Promise<PublicKeyCredential> {
   if (!window.PublicKeyCredential) throw new PlainError("This browser cannot use passkeys. Choose another way.");
   const credential = await ask().catch((error: Error) => {
     if (error.name === "InvalidStateError") throw new PlainError("This device already has a passkey for your account.");
     return null;
   });
-  if (!credential) throw new PlainError(declined);
+  if (!credential) throw new PlainError(textIfDeclined);
   return credential as PublicKeyCredential;
 }
 

@@ -11,7 +11,7 @@ export function newPhrase(): string[] {
   return generateMnemonic(wordlist, 128).split(" ");
 }
 
-/** The Ed25519 key whose secret is the first 32 bytes of the phrase's BIP-39 seed. */
+/** The Ed25519 signing key whose secret is the first 32 bytes of the phrase's BIP-39 seed. */
 export async function phraseIdentity(typed: string): Promise<Ed25519KeyIdentity> {
   const seed = await mnemonicToSeed(readPhrase(typed).join(" "));
   return Ed25519KeyIdentity.generate(seed.slice(0, 32));
@@ -24,15 +24,18 @@ export function readPhrase(typed: string): string[] {
   if (parts.length !== WORDS) {
     throw new PlainError(`A recovery phrase has ${WORDS} words, and this has ${parts.length}.`);
   }
-  const words = parts.map((part, index) => {
-    const word = wordlist.find((known) => known === part || (part.length >= UNIQUE_PREFIX && known.startsWith(part)));
-    if (!word) throw new PlainError(`Word ${index + 1}, “${part}”, is not a recovery word. Check its spelling.`);
-    return word;
-  });
+  const words = parts.map(completeWord);
   if (!validateMnemonic(words.join(" "), wordlist)) {
     throw new PlainError("These words do not make a recovery phrase. Check each word, and their order.");
   }
   return words;
+}
+
+function completeWord(typed: string, index: number): string {
+  const mayBeCutShort = typed.length >= UNIQUE_PREFIX;
+  const word = wordlist.find((known) => (mayBeCutShort ? known.startsWith(typed) : known === typed));
+  if (!word) throw new PlainError(`Word ${index + 1}, “${typed}”, is not a recovery word. Check its spelling.`);
+  return word;
 }
 
 /** A numbered list that was laid out in columns is pasted row by row: 1, 7, 2, 8 and so on. */

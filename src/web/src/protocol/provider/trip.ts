@@ -1,4 +1,4 @@
-import { Saved } from "../window-storage.ts";
+import { WindowStorage } from "../window-storage.ts";
 import type { ProviderAnswer } from "./answer.ts";
 
 /** The sign-in window's own visit to a provider, in the 1-click flow. */
@@ -11,4 +11,17 @@ export interface Trip {
   answer?: ProviderAnswer;
 }
 
-export const savedTrip: Saved<Trip> = new Saved("trip");
+export type FinishedTrip = Trip & { answer: ProviderAnswer };
+
+export const savedTrip: WindowStorage<Trip> = new WindowStorage("trip");
+
+/** Takes the window from /callback back to the sign-in page. */
+export function finishTrip(trip: Trip, answer: ProviderAnswer): void {
+  savedTrip.write({ ...trip, answer });
+  location.replace("/authorize");
+}
+
+export function takeFinishedTrip(): FinishedTrip | undefined {
+  const trip = savedTrip.take();
+  return trip?.answer && { ...trip, answer: trip.answer };
+}

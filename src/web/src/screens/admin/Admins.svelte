@@ -2,7 +2,7 @@
 import type { Principal } from "@icp-sdk/core/principal";
 import { ok } from "../../hub/errors.ts";
 import { changeSettings, toPrincipal } from "../../state/admin/input.ts";
-import { session } from "../../state/frame/current-login.svelte.ts";
+import { currentLogin } from "../../state/frame/current-login.svelte.ts";
 import { Loader } from "../../state/frame/loader.svelte.ts";
 import { Task } from "../../state/task.svelte.ts";
 import Problem from "../common/Problem.svelte";
@@ -18,12 +18,14 @@ const task = new Task();
 let typed = $state("");
 
 function isMe(id: Principal): boolean {
-  return id.compareTo(session.me.admin_id) === "eq";
+  return id.compareTo(currentLogin.me.admin_id) === "eq";
 }
 
 /** The hub takes the whole list, so this starts from the newest one: another admin may have changed it. */
 function changeAdmins(change: (admins: Principal[]) => Principal[]): Promise<unknown> {
-  return session.change(async (hub) => changeSettings(hub, { admins: [change(ok(await hub.get_settings()).admins)] }));
+  return currentLogin.change(async (hub) =>
+    changeSettings(hub, { admins: [change(ok(await hub.get_settings()).admins)] }),
+  );
 }
 
 function add(event: SubmitEvent): void {

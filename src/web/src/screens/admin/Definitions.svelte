@@ -1,6 +1,6 @@
 <script lang="ts">
 import { caseOf, type Definition } from "../../hub/types.ts";
-import { session } from "../../state/frame/current-login.svelte.ts";
+import { currentLogin } from "../../state/frame/current-login.svelte.ts";
 import { Loader } from "../../state/frame/loader.svelte.ts";
 import Confirm from "../frame/Confirm.svelte";
 import { openDialog } from "../frame/dialogs.ts";
@@ -27,7 +27,7 @@ function askToRemove({ name, label }: Definition): void {
       "People keep their values, but what they entered themselves is no longer shared. A standard attribute cannot be removed.",
     ],
     action: "Remove",
-    run: () => session.change((hub) => hub.remove_definition({ name })),
+    run: () => currentLogin.change((hub) => hub.remove_definition({ name })),
     done: "Removed.",
   });
 }

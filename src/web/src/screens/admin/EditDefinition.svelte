@@ -2,9 +2,9 @@
 import { untrack } from "svelte";
 import { PlainError } from "../../hub/errors.ts";
 import { caseOf, type Definition, type Field, opt, type Shape } from "../../hub/types.ts";
-import { session } from "../../state/frame/current-login.svelte.ts";
+import { fieldsOf } from "../../hub/values.ts";
+import { currentLogin } from "../../state/frame/current-login.svelte.ts";
 import FormDialog from "../frame/FormDialog.svelte";
-import { fieldsOf } from "../value/text.ts";
 import { SHAPES, type ShapeName } from "./shapes.ts";
 
 /** `taken` are the definitions that adding one must not replace. */
@@ -36,7 +36,7 @@ function save(): Promise<null> {
     self_assertable: selfAssertable,
     half_life_days: opt(halfLife),
   };
-  return session.change((hub) => hub.set_definition(request));
+  return currentLogin.change((hub) => hub.set_definition(request));
 }
 </script>
 

@@ -3,7 +3,7 @@ import { untrack } from "svelte";
 import { PlainError } from "../../hub/errors.ts";
 import type { Issuer } from "../../hub/types.ts";
 import { toPrincipal, toWords } from "../../state/admin/input.ts";
-import { session } from "../../state/frame/current-login.svelte.ts";
+import { currentLogin } from "../../state/frame/current-login.svelte.ts";
 import FormDialog from "../frame/FormDialog.svelte";
 
 /** `taken` are the issuers that adding one must not replace. */
@@ -19,7 +19,7 @@ function save(): Promise<null> {
   const id = toPrincipal("Issuer ID", typedId);
   if (taken.some((other) => other.id.compareTo(id) === "eq"))
     throw new PlainError("That issuer is trusted already. Edit it instead.");
-  return session.change((hub) => hub.set_issuer({ id, label, weight, names: toWords(names) }));
+  return currentLogin.change((hub) => hub.set_issuer({ id, label, weight, names: toWords(names) }));
 }
 </script>
 

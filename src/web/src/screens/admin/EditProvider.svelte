@@ -2,7 +2,7 @@
 import { untrack } from "svelte";
 import { causedBy, PlainError } from "../../hub/errors.ts";
 import { caseOf, opt, type Provider, type ProviderConfig } from "../../hub/types.ts";
-import { session } from "../../state/frame/current-login.svelte.ts";
+import { currentLogin } from "../../state/frame/current-login.svelte.ts";
 import Copyable from "../frame/Copyable.svelte";
 import FormDialog from "../frame/FormDialog.svelte";
 
@@ -26,10 +26,10 @@ let form = $state({
   implicit: before?.implicit_consent ?? false,
   weight: before?.weight ?? 50,
   shortName: before?.short_name[0] ?? "",
-  keysUrl: before?.jwks_uri[0] ?? "",
+  signingKeysUrl: before?.jwks_uri[0] ?? "",
   signInUrl: before?.authorization_endpoint[0] ?? "",
   mode: before ? caseOf(before.response_mode) : "",
-  seedKeys: "",
+  seedSigningKeys: "",
 });
 
 if (!before) applyPreset();
@@ -47,15 +47,15 @@ async function save(): Promise<void> {
     implicit_consent: [form.implicit],
     weight: [form.weight],
     short_name: given(form.shortName),
-    jwks_uri: given(form.keysUrl),
+    jwks_uri: given(form.signingKeysUrl),
     authorization_endpoint: given(form.signInUrl),
     response_mode: form.mode === "" ? [] : [form.mode === "FormPost" ? { FormPost: null } : { Fragment: null }],
-    seed_keys: given(form.seedKeys),
+    seed_keys: given(form.seedSigningKeys),
   };
   if (taken.some(({ issuer }) => issuer === config.issuer))
     throw new PlainError("That issuer is set up already. Edit it instead.");
   try {
-    await session.change((hub) => hub.set_provider(config));
+    await currentLogin.change((hub) => hub.set_provider(config));
   } catch (error) {
     // People who sign in are spared the reason, and an admin needs it.
     throw causedBy(error, "ProviderUnavailable") ? new PlainError(error.refusal.message) : error;
@@ -87,7 +87,7 @@ async function save(): Promise<void> {
       <p class="hint">What you leave empty comes from the preset or the provider's discovery document.</p>
       <label class="field">Weight in a value's quality, 0 to 100 <input type="number" required min="0" max="100" bind:value={form.weight} /></label>
       <label class="field">Short name in keys <input spellcheck="false" bind:value={form.shortName} /></label>
-      <label class="field">Key set address (jwks_uri) <input inputmode="url" spellcheck="false" bind:value={form.keysUrl} /></label>
+      <label class="field">Key set address (jwks_uri) <input inputmode="url" spellcheck="false" bind:value={form.signingKeysUrl} /></label>
       <label class="field">Authorization endpoint <input inputmode="url" spellcheck="false" bind:value={form.signInUrl} /></label>
       <label class="field">
         Response mode
@@ -99,7 +99,7 @@ async function save(): Promise<void> {
       </label>
       <label class="field">
         Key set as JSON, if the hub cannot reach the provider
-        <textarea rows="3" spellcheck="false" bind:value={form.seedKeys}></textarea>
+        <textarea rows="3" spellcheck="false" bind:value={form.seedSigningKeys}></textarea>
       </label>
     </div>
   </details>

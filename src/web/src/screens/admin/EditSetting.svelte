@@ -2,7 +2,7 @@
 import { untrack } from "svelte";
 import type { Settings, SettingsChange } from "../../hub/types.ts";
 import { changeSettings, toPrincipal, toWords } from "../../state/admin/input.ts";
-import { session } from "../../state/frame/current-login.svelte.ts";
+import { currentLogin } from "../../state/frame/current-login.svelte.ts";
 import FormDialog from "../frame/FormDialog.svelte";
 
 const TITLES = { mailer: "Mailer", rate: "New accounts", domains: "Custom domains" };
@@ -21,7 +21,7 @@ function change(): Partial<SettingsChange> {
 }
 </script>
 
-<FormDialog title={TITLES[which]} action="Save" run={() => session.change((hub) => changeSettings(hub, change()))} done="Saved." {onclose}>
+<FormDialog title={TITLES[which]} action="Save" run={() => currentLogin.change((hub) => changeSettings(hub, change()))} done="Saved." {onclose}>
   {#if which === "mailer"}
     <label class="field">Address at which browsers reach it <input type="url" required bind:value={url} /></label>
     <label class="field">

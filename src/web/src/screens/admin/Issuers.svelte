@@ -1,6 +1,6 @@
 <script lang="ts">
 import type { Issuer } from "../../hub/types.ts";
-import { session } from "../../state/frame/current-login.svelte.ts";
+import { currentLogin } from "../../state/frame/current-login.svelte.ts";
 import { Loader } from "../../state/frame/loader.svelte.ts";
 import Confirm from "../frame/Confirm.svelte";
 import { openDialog } from "../frame/dialogs.ts";
@@ -17,7 +17,7 @@ function askToRemove({ id, label }: Issuer): void {
       "Its claims stay with their owners, but no longer count as verified. Only apps that ask for this issuer by name can get them.",
     ],
     action: "Stop trusting",
-    run: () => session.change((hub) => hub.remove_issuer({ id })),
+    run: () => currentLogin.change((hub) => hub.remove_issuer({ id })),
     done: "Removed.",
   });
 }

@@ -1,19 +1,19 @@
 <script lang="ts">
 import { hubId } from "../../hub/actor.ts";
-import { session } from "../../state/frame/current-login.svelte.ts";
+import { currentLogin } from "../../state/frame/current-login.svelte.ts";
 import { Task } from "../../state/task.svelte.ts";
 import { takeFocus } from "../common/focus.ts";
 import Window from "../common/Window.svelte";
 import Copyable from "../frame/Copyable.svelte";
 
 const task = new Task();
-const id = $derived(session.me.admin_id.toText());
+const id = $derived(currentLogin.me.admin_id.toText());
 let checked = $state(false);
 
 function check(): void {
   task.run(async () => {
     checked = false;
-    await session.refresh();
+    await currentLogin.refresh();
     checked = true;
   });
 }
@@ -30,7 +30,7 @@ function check(): void {
     <div class="row">
       <button type="button" class="primary" aria-disabled={task.busy} onclick={check}>Check again</button>
       <a class="button" href="/">My account</a>
-      <button type="button" onclick={() => session.signOut()}>Sign out</button>
+      <button type="button" onclick={() => currentLogin.signOut()}>Sign out</button>
     </div>
     <p class="hint" role="status">{checked ? "Your ID is not on the list yet." : ""}</p>
   </div>

@@ -1,5 +1,5 @@
 <script lang="ts">
-import { session } from "../../state/frame/current-login.svelte.ts";
+import { currentLogin } from "../../state/frame/current-login.svelte.ts";
 import { route } from "../../state/frame/route.svelte.ts";
 import Frame from "../frame/Frame.svelte";
 import SignInGate from "../frame/SignInGate.svelte";
@@ -21,7 +21,7 @@ const view = $derived(views.find(({ path }) => path === route.view) ?? views[0])
 </script>
 
 <SignInGate heading="Administration" intro="Sign in to manage this hub's providers, definitions, issuers and admins.">
-  {#if session.me.is_admin}
+  {#if currentLogin.me.is_admin}
     <Frame {views} current={view.path} other={{ href: "/", label: "My account" }}><view.View /></Frame>
   {:else}
     <NotAdmin />

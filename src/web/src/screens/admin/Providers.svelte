@@ -1,6 +1,6 @@
 <script lang="ts">
 import type { Provider } from "../../hub/types.ts";
-import { session } from "../../state/frame/current-login.svelte.ts";
+import { currentLogin } from "../../state/frame/current-login.svelte.ts";
 import { Loader } from "../../state/frame/loader.svelte.ts";
 import Confirm from "../frame/Confirm.svelte";
 import { openDialog } from "../frame/dialogs.ts";
@@ -19,12 +19,12 @@ function askToRemove({ issuer, name }: Provider): void {
       "Its accounts work again if you add it again.",
     ],
     action: "Remove",
-    run: () => session.change((hub) => hub.remove_provider({ issuer })),
+    run: () => currentLogin.change((hub) => hub.remove_provider({ issuer })),
     done: "Removed.",
   });
 }
 
-function askToDrop({ issuer, name, key_ids }: Provider, key_id: string): void {
+function askToDropSigningKey({ issuer, name, key_ids }: Provider, key_id: string): void {
   openDialog(Confirm, {
     title: "Drop this key?",
     effects: [
@@ -32,7 +32,7 @@ function askToDrop({ issuer, name, key_ids }: Provider, key_id: string): void {
       key_ids.length === 1 && `It is the only key: nobody can sign in with ${name} until it publishes another.`,
     ],
     action: "Drop key",
-    run: () => session.change((hub) => hub.drop_provider_key({ issuer, key_id })),
+    run: () => currentLogin.change((hub) => hub.drop_provider_key({ issuer, key_id })),
     done: "The key is dropped.",
   });
 }
@@ -81,7 +81,7 @@ function askToDrop({ issuer, name, key_ids }: Provider, key_id: string): void {
                   {#each key_ids as id}
                     <p class="key">
                       <code>{id}</code>
-                      <button type="button" class="link" aria-label="Drop key {id}" onclick={() => askToDrop(provider, id)}>Drop</button>
+                      <button type="button" class="link" aria-label="Drop key {id}" onclick={() => askToDropSigningKey(provider, id)}>Drop</button>
                     </p>
                   {/each}
                 </details>

@@ -1,7 +1,7 @@
 <script lang="ts">
 import { ok } from "../../hub/errors.ts";
 import { changeSettings } from "../../state/admin/input.ts";
-import { session } from "../../state/frame/current-login.svelte.ts";
+import { currentLogin } from "../../state/frame/current-login.svelte.ts";
 import { Loader } from "../../state/frame/loader.svelte.ts";
 import Confirm from "../frame/Confirm.svelte";
 import { openDialog } from "../frame/dialogs.ts";
@@ -18,7 +18,7 @@ function askToRemoveMailer(): void {
       "People can then verify a new address only by linking its account. Those that it has verified stop counting as verified, unless you trust its ID as an issuer for email.",
     ],
     action: "Remove",
-    run: () => session.change((hub) => changeSettings(hub, { mailer: [{ Remove: null }] })),
+    run: () => currentLogin.change((hub) => changeSettings(hub, { mailer: [{ Remove: null }] })),
     done: "Removed.",
   });
 }

@@ -1,6 +1,6 @@
-import type { caseOf, Shape } from "../../hub/types.ts";
+import type { CaseOf, Shape } from "../../hub/types.ts";
 
-export type ShapeName = ReturnType<typeof caseOf<Shape>>;
+export type ShapeName = CaseOf<Shape>;
 
 export const SHAPES: Record<ShapeName, string> = {
   Text: "Text",

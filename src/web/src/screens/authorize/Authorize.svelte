@@ -1,13 +1,14 @@
 <script lang="ts">
-import { passThroughWindow } from "../../protocol/provider/one-click.ts";
-import { type Flow, isAppsFault } from "../../state/authorize/flow.svelte.ts";
-import { SwitchAccount } from "../../state/authorize/screen.ts";
+import { newBoundToken } from "../../protocol/login/sign-in.ts";
+import { type Flow, isAppsFault } from "../../state/authorize/flow.ts";
+import { SwitchAnchor } from "../../state/authorize/screen.ts";
 import { standingCandidate } from "../../state/consent/answer.ts";
 import { Task } from "../../state/task.svelte.ts";
 import ClickGuard from "../common/ClickGuard.svelte";
 import { takeFocus } from "../common/focus.ts";
 import Problem from "../common/Problem.svelte";
 import Window from "../common/Window.svelte";
+import { throughWindowOf } from "../login/provider-window.ts";
 import SignIn from "../login/SignIn.svelte";
 import AppHeading from "./AppHeading.svelte";
 import Consent from "./Consent.svelte";
@@ -16,15 +17,15 @@ import SignedInAs from "./SignedInAs.svelte";
 let { flow }: { flow: Flow } = $props();
 
 const task = new Task();
-const origin = $derived(flow.appOrigin ?? "");
+const origin = $derived(flow.display.appOrigin ?? "");
 const cancel = (): void => flow.cancel();
 </script>
 
 <Window>
   <div class="stack">
-    <Problem text={flow.refusal} />
+    <Problem text={flow.display.refusal} />
     <!-- Each screen is built anew, and keeps its own request even when a late reply outlives it. -->
-    {#each [flow.screen] as screen (screen.kind === "waiting" ? screen.kind : screen)}
+    {#each [flow.display.screen] as screen (screen.kind === "waiting" ? screen.kind : screen)}
       {#if screen.kind === "waiting"}
         <div class="waiting">
           <span class="spinner"></span>
@@ -50,7 +51,7 @@ const cancel = (): void => flow.cancel();
         </div>
         <Problem text={task.problem} />
         <ClickGuard>
-          <button type="button" class="primary" onclick={() => task.run(async () => screen.resolve(await passThroughWindow(provider)))}>
+          <button type="button" class="primary" onclick={() => task.run(async () => screen.resolve(await newBoundToken(throughWindowOf(provider))))}>
             Continue with {provider.name}
           </button>
           <button type="button" class="link" onclick={() => screen.resolve(undefined)}>Sign in another way</button>
@@ -76,7 +77,7 @@ const cancel = (): void => flow.cancel();
             {/if}
             <button type="button" onclick={cancel}>Cancel</button>
           </div>
-          <SignedInAs login={screen.login} onswitch={() => screen.reject(new SwitchAccount())} />
+          <SignedInAs login={screen.login} onswitch={() => screen.reject(new SwitchAnchor())} />
         </ClickGuard>
       {:else if screen.kind === "consent"}
         <Consent {origin} login={screen.login} app={screen.app} first={screen.prompt} onprepared={screen.resolve} onleave={screen.reject} oncancel={cancel} />

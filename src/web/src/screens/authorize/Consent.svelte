@@ -2,10 +2,10 @@
 <script lang="ts">
 import { untrack } from "svelte";
 import { causedBy, ok, PlainError } from "../../hub/errors.ts";
-import type { AppRequest, Question as Asked, Prompt } from "../../hub/types.ts";
+import type { AppRequest, Prompt } from "../../hub/types.ts";
 import { isSecure } from "../../protocol/app/origin.ts";
 import type { Login } from "../../protocol/login/login.ts";
-import { SwitchAccount } from "../../state/authorize/screen.ts";
+import { SwitchAnchor } from "../../state/authorize/screen.ts";
 import { ConsentForm } from "../../state/consent/form.svelte.ts";
 import { Task } from "../../state/task.svelte.ts";
 import ClickGuard from "../common/ClickGuard.svelte";
@@ -13,6 +13,7 @@ import Problem from "../common/Problem.svelte";
 import Question from "../consent/Question.svelte";
 import AppHeading from "./AppHeading.svelte";
 import Decided from "./Decided.svelte";
+import { demandText } from "./demand.ts";
 import Options from "./Options.svelte";
 import SignedInAs from "./SignedInAs.svelte";
 
@@ -36,19 +37,6 @@ const prompt = $derived(form.prompt);
 const count = $derived(form.shared.length);
 const privacyUrl = $derived(prompt.privacy_url.find(isSecure));
 const missing = $derived(new Intl.ListFormat("en").format(form.missing.map(({ label }) => `“${label}”`)));
-
-function demandOn({ key, name }: Asked): string | undefined {
-  const keys = app.attributes[0]?.keys ?? [];
-  // The hub spells out a provider's short name, so the key may differ from the one that was sent.
-  const scoped = keys.find(
-    (asked) => key.startsWith("openid:") && asked.key.startsWith("openid:") && asked.key.endsWith(`:${name}`),
-  );
-  const { min_level: [level] = [], min_quality: [quality] = [] } =
-    keys.find((asked) => asked.key === key) ?? scoped ?? {};
-  if (quality) return `The app accepts only a well-confirmed value: at least ${quality} out of 100.`;
-  if (level && "Verified" in level) return "The app accepts only a verified value.";
-  if (level && "Reported" in level) return "The app accepts only a value that comes from an account or a service.";
-}
 
 async function refresh(): Promise<void> {
   form.update(ok(await login.hub.get_prompt({ app })));
@@ -106,7 +94,7 @@ async function submit(): Promise<void> {
               {login}
               canMailCodes={prompt.can_mail_codes}
               onrefresh={refresh}
-              demand={demandOn(question)}
+              demand={demandText(app, question)}
               reopened={question.answered}
             />
           {:else}
@@ -144,7 +132,7 @@ async function submit(): Promise<void> {
       {/if}
     </button>
   </div>
-  <SignedInAs {login} onswitch={() => onleave(new SwitchAccount())} />
+  <SignedInAs {login} onswitch={() => onleave(new SwitchAnchor())} />
 </ClickGuard>
 
 <style>

@@ -4,7 +4,7 @@ import type { ConsentForm } from "../../state/consent/form.svelte.ts";
 
 let { form }: { form: ConsentForm } = $props();
 
-const asks = $derived(form.prompt.questions.some((question) => form.answerTo(question)));
+const hasNewAnswers = $derived(form.prompt.questions.some((question) => form.answerTo(question)));
 </script>
 
 {#if form.offersUpdates}
@@ -27,10 +27,10 @@ const asks = $derived(form.prompt.questions.some((question) => form.answerTo(que
   </label>
 {/if}
 
-{#if asks}
+{#if hasNewAnswers}
   <label class={form.sharesStanding ? "field" : "remember"}>
     {form.sharesStanding ? "Remember the new choices" : "Remember"}
-    <select bind:value={form.memory}>
+    <select bind:value={form.rememberFor}>
       <option value="always">Until I change it</option>
       <option value={365}>For a year</option>
       <option value={30}>For 30 days</option>

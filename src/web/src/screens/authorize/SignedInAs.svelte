@@ -1,22 +1,20 @@
 <!-- @component Says who is signed in, which matters on a shared device. -->
 <script lang="ts">
-import { ok } from "../../hub/errors.ts";
-import { catchingUp } from "../../hub/lag.ts";
-import type { Login } from "../../protocol/login/login.ts";
+import { fetchMe, type Login } from "../../protocol/login/login.ts";
 
 let { login, onswitch }: { login: Login; onswitch: () => void } = $props();
 
-async function accountName(): Promise<string | undefined> {
-  const { methods } = await catchingUp(async () => ok(await login.hub.get_me()));
+async function emailOfFirstAccount(): Promise<string | undefined> {
+  const { methods } = await fetchMe(login);
   return methods.flatMap(({ kind: [kind] }) => (kind && "OpenId" in kind ? kind.OpenId.email : []))[0];
 }
 
-const name = accountName().catch(() => undefined);
+const lookUp = emailOfFirstAccount().catch(() => undefined);
 </script>
 
 <div class="account hint">
   <span>
-    {#await name}
+    {#await lookUp}
       Signed in
     {:then email}
       Signed in as <bdi>{email ?? `account ${login.anchor}`}</bdi>

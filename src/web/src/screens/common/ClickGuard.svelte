@@ -22,7 +22,9 @@ function pause(): void {
 
 function guard(event: MouseEvent): void {
   const byPointer = event.detail > 0;
-  if (armed && !locked && !(byPointer && pressedEarly)) return;
+  const beganInPause = byPointer && pressedEarly;
+  const isDecision = armed && !locked && !beganInPause;
+  if (isDecision) return;
   event.preventDefault();
   event.stopPropagation();
 }

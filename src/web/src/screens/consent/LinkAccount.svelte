@@ -2,14 +2,14 @@
 <script lang="ts">
 import { onMount } from "svelte";
 import { usableProviders } from "../../hub/actor.ts";
-import { causedBy, ok } from "../../hub/errors.ts";
-import { catchingUp } from "../../hub/lag.ts";
+import { causedBy } from "../../hub/errors.ts";
 import { type Provider, toDate } from "../../hub/types.ts";
-import type { Login } from "../../protocol/login/login.ts";
-import { linkAccount } from "../../protocol/login/sign-in.ts";
+import { linkAccount } from "../../protocol/login/add-method.ts";
+import { fetchMe, type Login } from "../../protocol/login/login.ts";
 import { Task } from "../../state/task.svelte.ts";
 import Problem from "../common/Problem.svelte";
-import { signInAfresh } from "../login/sign-in-again.ts";
+import { throughWindowOf } from "../login/provider-window.ts";
+import { askToSignInAgain } from "../login/sign-in-again.ts";
 
 /** With `issuer`, that provider alone is offered. */
 let { login, issuer, onlinked }: { login: Login; issuer?: string; onlinked: () => unknown } = $props();
@@ -23,21 +23,24 @@ let recent: { login: Login; until: number } | undefined;
 let providers: Provider[] = $state.raw([]);
 
 async function noteRecent(login: Login): Promise<void> {
-  const me = await catchingUp(async () => ok(await login.hub.get_me()));
+  const me = await fetchMe(login);
   recent = { login, until: toDate(me.fresh_until).getTime() };
 }
 
-function link(provider: Provider): void {
-  task.run(async () => {
-    if (!recent || Date.now() > recent.until - MARGIN_MS) {
-      await noteRecent(await signInAfresh(login, `Before you link ${provider.name}, sign in the way you did before.`));
-    }
-    await linkAccount(recent?.login ?? login, provider).catch((error) => {
-      if (causedBy(error, "FreshSignInNeeded")) recent = undefined;
-      throw error;
-    });
-    await onlinked();
-  });
+async function link(provider: Provider): Promise<void> {
+  const staysRecentLongEnough = recent && Date.now() <= recent.until - MARGIN_MS;
+  if (!staysRecentLongEnough) {
+    await noteRecent(
+      await askToSignInAgain(login, `Before you link ${provider.name}, sign in the way you did before.`),
+    );
+  }
+  try {
+    await linkAccount(recent?.login ?? login, throughWindowOf(provider));
+  } catch (error) {
+    if (causedBy(error, "FreshSignInNeeded")) recent = undefined;
+    throw error;
+  }
+  await onlinked();
 }
 
 onMount(() => {
@@ -51,7 +54,7 @@ onMount(() => {
 {#if providers.length > 0}
   <div class="row">
     {#each providers as provider (provider.issuer)}
-      <button type="button" class="small" aria-disabled={task.busy || undefined} onclick={() => link(provider)}>Link {provider.name} account</button>
+      <button type="button" class="small" aria-disabled={task.busy || undefined} onclick={() => task.run(() => link(provider))}>Link {provider.name} account</button>
     {/each}
   </div>
   <p class="hint">A linked account can also sign in as you.</p>

@@ -4,7 +4,7 @@ import { onMount } from "svelte";
 import { catchingUp } from "../../hub/lag.ts";
 import type { Candidate, Question } from "../../hub/types.ts";
 import type { Login } from "../../protocol/login/login.ts";
-import { type Answer, candidateLike, pickedCandidate, usableCandidates } from "../../state/consent/answer.ts";
+import { type Answer, candidateHolding, pickedCandidate, usableCandidates } from "../../state/consent/answer.ts";
 import ValueInput from "../value/ValueInput.svelte";
 import CandidateText from "./CandidateText.svelte";
 import LinkAccount from "./LinkAccount.svelte";
@@ -29,7 +29,7 @@ let { question, answer = $bindable(), login, canMailCodes, onrefresh, demand, re
 const id = $props.id();
 let choosing = $state(false);
 let linkedInVain = $state(false);
-let tick: HTMLInputElement;
+let checkbox: HTMLInputElement;
 
 const usable = $derived(usableCandidates(question));
 const picked = $derived(pickedCandidate(question, answer));
@@ -38,7 +38,7 @@ const mustVerify = $derived("MustVerify" in question.typing);
 const typing = $derived(answer.share && canType && !picked);
 const typedText = $derived(answer.typed && "Text" in answer.typed ? answer.typed.Text : "");
 const issuer = $derived(question.key.match(/^openid:(.+):[^:]+$/)?.[1]);
-const listed = $derived(choosing || (answer.share && usable.length > 0 && !picked));
+const showsList = $derived(choosing || (answer.share && usable.length > 0 && !picked));
 
 function pick(candidate: Candidate | undefined): void {
   answer.share = true;
@@ -47,46 +47,48 @@ function pick(candidate: Candidate | undefined): void {
   answer.evidence = false;
 }
 
+async function lookForNewValue(knownIds: number[]): Promise<Candidate | undefined> {
+  await onrefresh();
+  // Another address than the typed one is never picked in its place.
+  if (answer.typed) return candidateHolding(question, answer.typed);
+  const isNew = (claimId: number): boolean => !knownIds.includes(claimId);
+  return usable.find((candidate) => candidate.claim_ids.some(isNew));
+}
+
 async function adoptNewValue(): Promise<void> {
-  const before = usable.flatMap((candidate) => [...candidate.claim_ids]);
-  const look = async (): Promise<Candidate | undefined> => {
-    await onrefresh();
-    const added = usable.find((candidate) => candidate.claim_ids.some((claim) => !before.includes(claim)));
-    // Another address than the typed one is never picked in its place.
-    return answer.typed ? candidateLike(question, answer.typed) : added;
-  };
-  const found = await catchingUp(look, Boolean);
+  const knownIds = usable.flatMap((candidate) => [...candidate.claim_ids]);
+  const found = await catchingUp(() => lookForNewValue(knownIds), Boolean);
   linkedInVain = !found;
   if (!found) return;
   pick(found);
   answer.typed = undefined;
   choosing = false;
-  tick.focus();
+  checkbox.focus();
 }
 
 onMount(() => {
   if (!reopened) return;
   choosing = usable.length > 0;
   // The button that had the focus has just been replaced by this question.
-  if (document.activeElement === document.body) tick.focus();
+  if (document.activeElement === document.body) checkbox.focus();
 });
 </script>
 
 <div class="question" role="group" aria-labelledby="{id}-label">
   <div class="head">
     <label class="choice">
-      <input type="checkbox" aria-describedby="{id}-about" disabled={usable.length === 0 && !canType} bind:checked={answer.share} bind:this={tick} />
+      <input type="checkbox" aria-describedby="{id}-about" disabled={usable.length === 0 && !canType} bind:checked={answer.share} bind:this={checkbox} />
       <strong id="{id}-label"><bdi>{question.label}</bdi></strong>
     </label>
     {#if question.required}<span class="badge warning">Required</span>{/if}
-    {#if picked && !listed && (canType || question.candidates.length > 1)}
-      <button type="button" class="link" aria-label="Change {question.label}" onclick={() => { choosing = true; tick.focus(); }}>Change</button>
+    {#if picked && !showsList && (canType || question.candidates.length > 1)}
+      <button type="button" class="link" aria-label="Change {question.label}" onclick={() => { choosing = true; checkbox.focus(); }}>Change</button>
     {/if}
   </div>
 
   <div class="body stack tight">
     <div class="stack tight" id="{id}-about">
-      {#if picked && !listed}
+      {#if picked && !showsList}
         <div class:muted={!answer.share}><CandidateText {question} candidate={picked} /></div>
       {:else if usable.length === 0}
         {#each question.candidates as candidate (candidate.claim_ids[0])}
@@ -100,7 +102,7 @@ onMount(() => {
       {#if question.declined}<p class="hint">You held this back last time.</p>{/if}
     </div>
 
-    {#if listed}
+    {#if showsList}
       <div class="stack tight options" role="radiogroup" aria-label="Value for {question.label}">
         {#each question.candidates as candidate (candidate.claim_ids[0])}
           <label class="choice">
@@ -119,7 +121,7 @@ onMount(() => {
 
     {#if typing}
       <ValueInput label="{question.label} to share" shape={question.shape[0]} bind:value={answer.typed} />
-      {#if mustVerify && !candidateLike(question, answer.typed)}
+      {#if mustVerify && !candidateHolding(question, answer.typed)}
         {#if canMailCodes}
           <p class="hint">A new address has to be verified before you can share it.</p>
           <MailedCode {login} email={typedText} onverified={adoptNewValue} />

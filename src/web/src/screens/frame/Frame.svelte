@@ -1,10 +1,10 @@
 <!-- @component The header, the navigation and the place for one view. -->
 <script lang="ts">
 import type { Snippet } from "svelte";
-import { session } from "../../state/frame/current-login.svelte.ts";
+import { currentLogin } from "../../state/frame/current-login.svelte.ts";
+import { closeDialogs } from "../../state/frame/open-dialogs.ts";
 import { linkTo } from "../../state/frame/route.svelte.ts";
 import Brand from "../common/Brand.svelte";
-import { closeDialogs } from "./dialogs.ts";
 import { toast } from "./toast.svelte.ts";
 
 interface Props {
@@ -20,7 +20,7 @@ let { views, current, other, children }: Props = $props();
 function moved(): void {
   closeDialogs();
   scrollTo(0, 0);
-  void session.refresh();
+  void currentLogin.refresh();
 }
 </script>
 
@@ -31,7 +31,7 @@ function moved(): void {
     <Brand />
     <div class="row account">
       {#if other}<a href={other.href}>{other.label}</a>{/if}
-      <button type="button" class="small" onclick={() => session.signOut()}>Sign out</button>
+      <button type="button" class="small" onclick={() => currentLogin.signOut()}>Sign out</button>
     </div>
   </header>
   <nav aria-label="Sections">

@@ -1,6 +1,5 @@
 import { type Component, mount, unmount } from "svelte";
-
-const open = new Set<() => void>();
+import { openDialogs } from "../../state/frame/open-dialogs.ts";
 
 /** Opens a dialog apart from the view, so that it outlives the row that it changes or deletes. */
 export function openDialog<Props extends { onclose: () => void }>(
@@ -8,20 +7,12 @@ export function openDialog<Props extends { onclose: () => void }>(
   props: Omit<Props, "onclose">,
 ): void {
   const onclose = (): void => {
-    if (!open.delete(onclose)) return;
+    if (!openDialogs.delete(onclose)) return;
     void unmount(mounted);
     setTimeout(recoverFocus);
   };
   const mounted = mount(dialog, { target: document.body, props: { ...props, onclose } as Props });
-  open.add(onclose);
-}
-
-export function isDialogOpen(): boolean {
-  return open.size > 0;
-}
-
-export function closeDialogs(): void {
-  for (const close of open) close();
+  openDialogs.add(onclose);
 }
 
 /** When the focused control has gone, the keyboard goes on from the view's heading. */

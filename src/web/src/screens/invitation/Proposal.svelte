@@ -4,7 +4,7 @@ import { untrack } from "svelte";
 import { ok, PlainError } from "../../hub/errors.ts";
 import type { Invitation } from "../../hub/types.ts";
 import { initialAnswer, toDecision } from "../../state/consent/answer.ts";
-import { session } from "../../state/frame/current-login.svelte.ts";
+import { currentLogin } from "../../state/frame/current-login.svelte.ts";
 import { Task } from "../../state/task.svelte.ts";
 import ClickGuard from "../common/ClickGuard.svelte";
 import { takeFocus } from "../common/focus.ts";
@@ -29,7 +29,7 @@ const {
   may_edit,
   questions,
 } = untrack(() => invitation);
-const asks = role !== undefined && "Sharing" in role;
+const asksForDetails = role !== undefined && "Sharing" in role;
 let label = $state(from_name);
 // Nothing starts ticked: the hub cannot tell who is asking.
 let answers = $state(questions.map((question) => ({ ...initialAnswer(question), share: false })));
@@ -37,10 +37,10 @@ let answers = $state(questions.map((question) => ({ ...initialAnswer(question), 
 function answer(accept: boolean): void {
   task.run(async () => {
     if (accept && label.trim() === "") throw new PlainError("Fill in your name for this person.");
-    if (accept && asks && !answers.some(({ share }) => share))
+    if (accept && asksForDetails && !answers.some(({ share }) => share))
       throw new PlainError("Tick what you want to share, or decline.");
     const decisions = accept ? invitation.questions.map((question, index) => toDecision(question, answers[index])) : [];
-    await session.perform(async (hub) => {
+    await currentLogin.perform(async (hub) => {
       ok(await hub.answer_invitation({ secret, accept, label: accept ? label : from_name, decisions }));
       // Before the page loads the link again, and finds it used.
       onanswered(outcome(accept));
@@ -50,7 +50,7 @@ function answer(accept: boolean): void {
 
 function outcome(accepted: boolean): { title: string; text: string } {
   if (!accepted) return { title: "You declined", text: "Nothing was shared, and the link no longer works." };
-  const text = asks
+  const text = asksForDetails
     ? `${label} now sees what you ticked. You can change or end that at any time.`
     : `You will find ${label} among your people, where you can open their details.`;
   return { title: "You accepted", text };
@@ -59,16 +59,16 @@ function outcome(accepted: boolean): { title: string; text: string } {
 
 <div class="stack">
   <h1 tabindex="-1" {@attach takeFocus}>
-    {asks ? "Someone asks for your details" : origin ? "Someone asks for your help" : "Someone shares details with you"}
+    {asksForDetails ? "Someone asks for your details" : origin ? "Someone asks for your help" : "Someone shares details with you"}
   </h1>
   <p class="notice">
     The sender gave the name <strong>“<bdi>{from_name}</bdi>”</strong>. The hub cannot check that, so accept only if you
     know who sent you the link.
   </p>
-  {#if asks}
+  {#if asksForDetails}
     <p>They will see what you tick, and any later change to it.</p>
     {#each invitation.questions as question, index (question.key)}
-      <Question {question} bind:answer={answers[index]} login={session} canMailCodes={session.me.can_mail_codes} onrefresh={() => session.refresh()} />
+      <Question {question} bind:answer={answers[index]} login={currentLogin} canMailCodes={currentLogin.me.can_mail_codes} onrefresh={() => currentLogin.refresh()} />
     {/each}
   {:else if origin}
     <p>
@@ -86,11 +86,11 @@ function outcome(accepted: boolean): { title: string; text: string } {
   <Problem text={task.problem} />
   <ClickGuard>
     <div class="stack tight">
-      <button type="button" class="primary" aria-disabled={task.busy || undefined} onclick={() => answer(true)}>{asks ? "Share" : "Accept"}</button>
+      <button type="button" class="primary" aria-disabled={task.busy || undefined} onclick={() => answer(true)}>{asksForDetails ? "Share" : "Accept"}</button>
       <button type="button" aria-disabled={task.busy || undefined} onclick={() => answer(false)}>Decline</button>
     </div>
   </ClickGuard>
-  <button type="button" class="link" onclick={() => session.signOut()}>Use another account</button>
+  <button type="button" class="link" onclick={() => currentLogin.signOut()}>Use another account</button>
 </div>
 
 <style>

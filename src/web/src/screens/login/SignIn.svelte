@@ -4,22 +4,24 @@ import { onMount } from "svelte";
 import { usableProviders } from "../../hub/actor.ts";
 import { PlainError } from "../../hub/errors.ts";
 import type { Provider } from "../../hub/types.ts";
-import { type Arrival, keepLogin } from "../../protocol/login/login.ts";
+import { keepLogin } from "../../protocol/login/login.ts";
 import {
-  type RideAlong,
+  type LatestAppRequest,
+  type NewLogin,
+  signInWithAccount,
   signInWithPasskey,
   signInWithPhrase,
-  signInWithProvider,
   signUpWithPasskey,
 } from "../../protocol/login/sign-in.ts";
 import { Task } from "../../state/task.svelte.ts";
 import ClickGuard from "../common/ClickGuard.svelte";
 import { takeFocus } from "../common/focus.ts";
 import Problem from "../common/Problem.svelte";
+import { throughWindowOf } from "./provider-window.ts";
 
 interface Props {
-  onsignedin: (arrival: Arrival) => void;
-  app?: RideAlong;
+  onsignedin: (newLogin: NewLogin) => void;
+  app?: LatestAppRequest;
   /** Accept this anchor alone. */
   anchor?: bigint;
   /** Why the person has to sign in. It goes when they try. */
@@ -43,19 +45,20 @@ function load(): void {
   });
 }
 
-function signIn(method: () => Promise<Arrival>): void {
+function signIn(method: () => Promise<NewLogin>): void {
   task.run(async () => {
     tried = true;
-    const arrival = await method().catch((error) => {
+    const newLogin = await method().catch((error) => {
       onerror?.(error);
       throw error;
     });
-    if (anchor !== undefined && arrival.login.anchor !== anchor) {
+    const isSomeoneElse = anchor !== undefined && newLogin.login.anchor !== anchor;
+    if (isSomeoneElse) {
       throw new PlainError("That belongs to another account. Use one of this account's ways to sign in.");
     }
     phrase = "";
-    await keepLogin(arrival.login);
-    onsignedin(arrival);
+    await keepLogin(newLogin.login);
+    onsignedin(newLogin);
   });
 }
 
@@ -91,7 +94,7 @@ onMount(load);
     <ClickGuard>
       <div class="stack tight">
         {#each providers as provider (provider.issuer)}
-          <button type="button" aria-disabled={task.busy || undefined} onclick={() => signIn(() => signInWithProvider(provider, app))}>
+          <button type="button" aria-disabled={task.busy || undefined} onclick={() => signIn(() => signInWithAccount(throughWindowOf(provider), app))}>
             Continue with {provider.name}
           </button>
         {/each}

@@ -1,12 +1,12 @@
 <script lang="ts">
-import type { Arrival } from "../../protocol/login/login.ts";
+import type { NewLogin } from "../../protocol/login/sign-in.ts";
 import Dialog from "../common/Dialog.svelte";
 import SignIn from "./SignIn.svelte";
 
 interface Props {
   anchor: bigint;
   reason?: string;
-  onsignedin: (arrival: Arrival) => void;
+  onsignedin: (newLogin: NewLogin) => void;
   oncancel: () => void;
 }
 

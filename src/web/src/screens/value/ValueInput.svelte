@@ -5,7 +5,8 @@ The hub checks and normalises what is typed.
 <script lang="ts">
 import { untrack } from "svelte";
 import { caseOf, type Shape, type Value } from "../../hub/types.ts";
-import { fieldsOf, valueText } from "./text.ts";
+import { fieldsOf } from "../../hub/values.ts";
+import { valueText } from "./text.ts";
 
 let { label, shape, value = $bindable() }: { label: string; shape?: Shape; value?: Value } = $props();
 
@@ -13,6 +14,7 @@ const INPUT_TYPES: Partial<Record<string, string>> = { Date: "date", Email: "ema
 
 const id = $props.id();
 const kind = $derived(shape ? caseOf(shape) : "Text");
+const someRequired = $derived(fieldsOf(shape).some(({ required }) => required));
 const initial = untrack(() => value);
 const initialText = initial ? valueText(initial) : "";
 const parts = new Map(initial && "Map" in initial ? initial.Map.map(([name, part]) => [name, valueText(part)]) : []);
@@ -28,7 +30,7 @@ function setText(typed: string): void {
 function setPart(name: string, typed: string): void {
   parts.set(name, typed.trim());
   const filled = [...parts].filter(([, text]) => text !== "");
-  value = filled.length > 0 ? { Map: filled.map(([key, text]) => [key, { Text: text }]) } : undefined;
+  value = filled.length > 0 ? { Map: filled.map(([name, text]) => [name, { Text: text }]) } : undefined;
 }
 </script>
 
@@ -37,7 +39,7 @@ function setPart(name: string, typed: string): void {
     <legend class="visually-hidden">{label}</legend>
     {#each fieldsOf(shape) as field (field.name)}
       <label class="field">
-        <span>{field.label} {#if !field.required && fieldsOf(shape).some(({ required }) => required)}<span class="hint">(optional)</span>{/if}</span>
+        <span>{field.label} {#if someRequired && !field.required}<span class="hint">(optional)</span>{/if}</span>
         <input dir="auto" required={field.required} value={parts.get(field.name) ?? ""} oninput={(event) => setPart(field.name, event.currentTarget.value)} />
       </label>
     {/each}

@@ -1,9 +1,6 @@
 import { toHex } from "../../hub/bytes.ts";
-import { caseOf, type Field, type Level, type Shape, type Value } from "../../hub/types.ts";
-
-export function fieldsOf(shape: Shape | undefined): Field[] {
-  return shape && "Structure" in shape ? shape.Structure : [];
-}
+import { caseOf, type Level, type Shape, type Value } from "../../hub/types.ts";
+import { fieldsOf } from "../../hub/values.ts";
 
 /** A value as people read it. Nothing of it is left out: what is shown is what is shared. */
 export function valueText(value: Value, shape?: Shape): string {
@@ -13,20 +10,22 @@ export function valueText(value: Value, shape?: Shape): string {
   if ("Int" in value) return String(value.Int);
   if ("Blob" in value) return toHex(value.Blob);
   if ("Array" in value) return value.Array.map((item) => valueText(item)).join(", ");
-  const known = fieldsOf(shape).map((field) => field.name);
-  const listed = known.flatMap((name) => value.Map.filter(([key]) => key === name)).map(([, part]) => valueText(part));
-  const others = value.Map.filter(([key]) => !known.includes(key));
-  return [...listed, ...others.map(([key, part]) => `${key.replaceAll("_", " ")}: ${valueText(part)}`)].join(", ");
-}
-
-export function sameValue(a: Value, b: Value): boolean {
-  const flat = (value: Value): string =>
-    JSON.stringify(value, (_, part) => (typeof part === "bigint" ? `${part}` : part));
-  return flat(a) === flat(b);
+  return structureText(value.Map, shape);
 }
 
 export function levelText(level: Level): string {
   return { SelfAsserted: "Entered by you", Reported: "Not verified", Verified: "Verified" }[caseOf(level)];
+}
+
+/** The shape's fields come first, in its order. Any other part follows with its name. */
+function structureText(parts: [string, Value][], shape: Shape | undefined): string {
+  const fieldNames = fieldsOf(shape).map((field) => field.name);
+  const fields = fieldNames.flatMap((fieldName) => parts.filter(([name]) => name === fieldName));
+  const others = parts.filter(([name]) => !fieldNames.includes(name));
+  return [
+    ...fields.map(([, part]) => valueText(part)),
+    ...others.map(([name, part]) => `${name.replaceAll("_", " ")}: ${valueText(part)}`),
+  ].join(", ");
 }
 
 function dateText(text: string): string {

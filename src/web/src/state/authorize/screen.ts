@@ -1,7 +1,6 @@
 import type { AppRequest, Prompt, Provider } from "../../hub/types.ts";
-import type { Arrival, Login } from "../../protocol/login/login.ts";
-import type { RideAlong } from "../../protocol/login/sign-in.ts";
-import type { Pass } from "../../protocol/provider/one-click.ts";
+import type { Login } from "../../protocol/login/login.ts";
+import type { BoundToken, LatestAppRequest, NewLogin } from "../../protocol/login/sign-in.ts";
 
 /** How a screen hands control back to the flow. */
 export interface Exits<Result> {
@@ -9,15 +8,18 @@ export interface Exits<Result> {
   reject: (error: unknown) => void;
 }
 
+/** What the person wants when all their earlier answers still stand. */
+export type Wish = "continue" | "review";
+
 export type Screen =
   // A call to the hub cannot be taken back, so there is no way to cancel while one is under way.
   | { kind: "waiting"; text: string; cancellable?: boolean }
-  | ({ kind: "signIn"; notice: string | undefined; app: RideAlong } & Exits<Arrival>)
-  | ({ kind: "provider"; provider: Provider } & Exits<Pass | undefined>)
-  | ({ kind: "continue"; login: Login; prompt: Prompt } & Exits<"continue" | "review">)
+  | ({ kind: "signIn"; notice: string | undefined; app: LatestAppRequest } & Exits<NewLogin>)
+  | ({ kind: "provider"; provider: Provider } & Exits<BoundToken | undefined>)
+  | ({ kind: "continue"; login: Login; prompt: Prompt } & Exits<Wish>)
   | ({ kind: "consent"; login: Login; app: AppRequest; prompt: Prompt } & Exits<bigint>)
   | ({ kind: "retry"; text: string } & Exits<void>)
   | { kind: "end"; title: string; text: string };
 
-/** Thrown by a screen when the person wants to use another account. */
-export class SwitchAccount extends Error {}
+/** Thrown by a screen when the person wants to sign in as someone else. */
+export class SwitchAnchor extends Error {}

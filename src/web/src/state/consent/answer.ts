@@ -1,6 +1,7 @@
 import { PlainError } from "../../hub/errors.ts";
 import {
   type Candidate,
+  type Choice,
   type Decision,
   opt,
   type Persona,
@@ -8,7 +9,7 @@ import {
   type Question,
   type Value,
 } from "../../hub/types.ts";
-import { fieldsOf, sameValue } from "../../screens/value/text.ts";
+import { missingField, sameValue } from "../../hub/values.ts";
 
 /** What the person has chosen so far for one question. */
 export interface Answer {
@@ -31,16 +32,13 @@ const EVERYDAY_NAMES = ["email", "verified_email", "name"];
  */
 export function initialAnswer(question: Question, persona?: Persona, mayGuess = true): Answer {
   const usable = usableCandidates(question);
-  const holding = (id: number | undefined): number | undefined =>
-    id !== undefined && usable.some((candidate) => candidate.claim_ids.includes(id)) ? id : undefined;
-  const last = holding(question.last_claim_id[0]);
-  const usual = holding(personaDefault(question, persona));
-  // Even a name tells where the person has been, if it is asked for from one issuer.
-  const everyday = EVERYDAY_NAMES.includes(question.name) && !question.key.startsWith("issuer:");
-  const obvious = everyday && usable.length === 1 && question.last_claim_id.length === 0;
+  const sharedLast = ifUsable(question, question.last_claim_id[0]);
+  const personasChoice = ifUsable(question, personaDefault(question, persona));
+  const isObvious = isEveryday(question) && usable.length === 1 && question.last_claim_id.length === 0;
+  const isGuessed = mayGuess && (personasChoice !== undefined || isObvious);
   return {
-    share: !question.declined && (last !== undefined || (mayGuess && (usual !== undefined || obvious))),
-    claimId: last ?? usual ?? usable[0]?.claim_ids[0],
+    share: !question.declined && (sharedLast !== undefined || isGuessed),
+    claimId: sharedLast ?? personasChoice ?? usable[0]?.claim_ids[0],
     typed: undefined,
     evidence: false,
   };
@@ -51,16 +49,15 @@ export function initialAnswer(question: Question, persona?: Persona, mayGuess = 
  * ask for each account's email at once. So nothing is guessed after the first visit, or among rival values.
  */
 export function mayGuess({ first_visit, questions }: Prompt, question: Question): boolean {
-  const stated = ({ name }: Question): string => (name === "verified_email" ? "email" : name);
-  const rivals = questions.filter((other) => stated(other) === stated(question)).flatMap(usableCandidates);
+  const rivals = questions.filter((other) => detailOf(other) === detailOf(question)).flatMap(usableCandidates);
   return first_visit && rivals.every(({ value }) => sameValue(value, rivals[0].value));
 }
 
 /** The answer once the person has picked `persona`, or undefined if it has no say in this question. */
 export function personaAnswer(question: Question, persona: Persona | undefined): Answer | undefined {
-  const id = personaDefault(question, persona);
-  if (id === undefined || !usableCandidates(question).some((candidate) => candidate.claim_ids.includes(id))) return;
-  return { share: !question.declined, claimId: id, typed: undefined, evidence: false };
+  const claimId = ifUsable(question, personaDefault(question, persona));
+  if (claimId === undefined) return undefined;
+  return { share: !question.declined, claimId, typed: undefined, evidence: false };
 }
 
 export function usableCandidates(question: Question): Candidate[] {
@@ -77,30 +74,52 @@ export function standingCandidate(question: Question): Candidate | undefined {
 }
 
 /** The candidate that holds the typed email address. */
-export function candidateLike(question: Question, typed: Value | undefined): Candidate | undefined {
-  const text = (value: Value | undefined): string | undefined =>
-    value && "Text" in value ? value.Text.toLowerCase() : undefined;
-  return usableCandidates(question).find(({ value }) => text(value) !== undefined && text(value) === text(typed));
+export function candidateHolding(question: Question, typed: Value | undefined): Candidate | undefined {
+  const wanted = lowerCaseText(typed);
+  if (wanted === undefined) return undefined;
+  return usableCandidates(question).find(({ value }) => lowerCaseText(value) === wanted);
 }
 
 /** Throws a `PlainError` that says what is missing if the answer is not complete. */
 export function toDecision(question: Question, answer: Answer): Decision {
-  const { key, label } = question;
+  const { key } = question;
   if (!answer.share) return { key, choice: { Refuse: null }, evidence: [] };
   const picked = pickedCandidate(question, answer);
   if (picked && answer.claimId !== undefined) {
     const evidence = answer.evidence ? picked.evidence.map(({ issuer }) => issuer) : undefined;
     return { key, choice: { Claim: { id: answer.claimId, value: picked.value } }, evidence: opt(evidence) };
   }
-  const { typed } = answer;
+  return { key, choice: typedChoice(question, answer.typed), evidence: [] };
+}
+
+function typedChoice(question: Question, typed: Value | undefined): Choice {
+  const { label } = question;
   if (!typed) throw new PlainError(`Fill in “${label}”, or untick it.`);
-  const filled = "Map" in typed ? typed.Map.map(([name]) => name) : [];
-  const missing = fieldsOf(question.shape[0]).find((field) => field.required && !filled.includes(field.name));
+  const missing = missingField(typed, question.shape[0]);
   if (missing) throw new PlainError(`Fill in “${missing.label}” under “${label}”, or untick it.`);
-  if (!("MustVerify" in question.typing)) return { key, choice: { Typed: typed }, evidence: [] };
-  const known = candidateLike(question, typed);
-  if (!known) throw new PlainError(`Verify what you typed for “${label}”, or untick it.`);
-  return { key, choice: { Claim: { id: known.claim_ids[0], value: known.value } }, evidence: [] };
+  if (!("MustVerify" in question.typing)) return { Typed: typed };
+  const verified = candidateHolding(question, typed);
+  if (!verified) throw new PlainError(`Verify what you typed for “${label}”, or untick it.`);
+  return { Claim: { id: verified.claim_ids[0], value: verified.value } };
+}
+
+function ifUsable(question: Question, claimId: number | undefined): number | undefined {
+  if (claimId === undefined) return undefined;
+  return usableCandidates(question).some(({ claim_ids }) => claim_ids.includes(claimId)) ? claimId : undefined;
+}
+
+function isEveryday({ name, key }: Question): boolean {
+  // Even a name tells where the person has been, if it is asked for from one issuer.
+  return EVERYDAY_NAMES.includes(name) && !key.startsWith("issuer:");
+}
+
+/** To a person, `email` and `verified_email` are one detail. */
+function detailOf({ name }: Question): string {
+  return name === "verified_email" ? "email" : name;
+}
+
+function lowerCaseText(value: Value | undefined): string | undefined {
+  return value && "Text" in value ? value.Text.toLowerCase() : undefined;
 }
 
 function personaDefault(question: Question, persona: Persona | undefined): number | undefined {

@@ -9,7 +9,8 @@ import {
   toDecision,
 } from "./answer.ts";
 
-export type Memory = "always" | "once" | number;
+/** A number counts days. */
+export type RememberFor = "always" | "once" | number;
 
 const DAY_MS = 24 * 60 * 60_000;
 
@@ -19,8 +20,7 @@ export class ConsentForm {
   /** By key. A question whose earlier answer stands has none until the person reopens it. */
   answers: Record<string, Answer | undefined> = $state({});
   personaId: number | undefined = $state();
-  /** A number counts days. */
-  memory: Memory = $state("always");
+  rememberFor: RememberFor = $state("always");
   keepUpdated: boolean = $state(false);
   mayOffer: boolean = $state(false);
 
@@ -42,45 +42,36 @@ export class ConsentForm {
 
   /** What the app gets if the person continues now. */
   get shared(): Question[] {
-    const complete = this.missing.length === 0;
-    return this.prompt.questions.filter((question) => this.#agreedTo(question) && (complete || !question.required));
+    const agreed = this.prompt.questions.filter((question) => this.#agreedTo(question));
+    return this.missing.length === 0 ? agreed : agreed.filter((question) => !question.required);
   }
 
-  /** Whether anything goes to the app under an earlier answer, which `memory` does not touch. */
+  /** Whether anything goes to the app under an earlier answer, which `rememberFor` does not touch. */
   get sharesStanding(): boolean {
     return this.shared.some((question) => !this.answerTo(question));
   }
 
   get offersUpdates(): boolean {
     const { backend, questions } = this.prompt;
-    return backend.length > 0 && questions.length > 0 && (this.memory !== "once" || this.sharesStanding);
+    const sharingLasts = this.rememberFor !== "once" || this.sharesStanding;
+    return backend.length > 0 && questions.length > 0 && sharingLasts;
   }
 
   answerTo(question: Question): Answer | undefined {
-    return this.answers[slot(question)];
+    return this.answers[slotOf(question)];
   }
 
   setAnswer(question: Question, answer: Answer): void {
-    this.answers[slot(question)] = answer;
+    this.answers[slotOf(question)] = answer;
   }
 
   reopen(question: Question): void {
-    this.setAnswer(question, this.#initial(question, this.persona));
+    this.setAnswer(question, this.#initialAnswer(question, this.persona));
   }
 
   /** Takes a newer prompt. What the person has chosen stays, as far as it still means the same. */
   update(prompt: Prompt): void {
-    for (const question of prompt.questions) {
-      const answer = this.answerTo(question);
-      const before = this.prompt.questions.find(({ key }) => key === question.key);
-      if (!answer) {
-        if (!question.answered) this.reopen(question);
-      } else if (answer.claimId === undefined ? !answer.share : !pickedCandidate(question, answer)?.meets_demand) {
-        this.setAnswer(question, { ...initialAnswer(question), share: false });
-      } else if (before && issuersShown(before, answer) !== issuersShown(question, answer)) {
-        answer.evidence = false;
-      }
-    }
+    for (const question of prompt.questions) this.#carryOver(question);
     this.prompt = prompt;
   }
 
@@ -88,28 +79,21 @@ export class ConsentForm {
   pickPersona(id: number | undefined): void {
     const earlier = this.persona;
     this.personaId = id;
-    for (const question of this.prompt.questions) {
-      const answer = this.answerTo(question);
-      const [was, now] = [personaAnswer(question, earlier), personaAnswer(question, this.persona)];
-      if (!now && !(was && answer)) continue;
-      const unticked = answer && !answer.share && (was ?? this.#initial(question)).share;
-      const next = now ?? this.#initial(question);
-      this.setAnswer(question, { ...next, share: next.share && !unticked });
-    }
+    for (const question of this.prompt.questions) this.#applyPersona(question, earlier);
   }
 
   /** Throws a `PlainError` if an answer is not complete. */
   toConsent(): Consent {
-    const { prompt, memory, personaId } = this;
+    const { prompt, rememberFor, personaId } = this;
     const decisions = prompt.questions.flatMap((question) => {
       const answer = this.answerTo(question);
       return answer ? [toDecision(question, $state.snapshot(answer) as Answer)] : [];
     });
-    const expiry = typeof memory === "number" ? new Date(Date.now() + memory * DAY_MS) : undefined;
+    const expiry = typeof rememberFor === "number" ? new Date(Date.now() + rememberFor * DAY_MS) : undefined;
     const persona = personaId === undefined ? { Remove: null } : { Set: personaId };
     return {
       decisions,
-      remember: memory !== "once",
+      remember: rememberFor !== "once",
       expires_at: opt(expiry && toNanoseconds(expiry)),
       persona: personaId === prompt.persona_id[0] ? [] : [persona],
       keep_updated: this.offersUpdates ? [this.keepUpdated] : [],
@@ -117,7 +101,32 @@ export class ConsentForm {
     };
   }
 
-  #initial(question: Question, persona?: Persona): Answer {
+  /** Fits the answer so far to the newer form of its question. */
+  #carryOver(question: Question): void {
+    const answer = this.answerTo(question);
+    const before = this.prompt.questions.find(({ key }) => key === question.key);
+    if (!answer) {
+      if (!question.answered) this.reopen(question);
+    } else if (!stillHolds(answer, question)) {
+      this.setAnswer(question, { ...initialAnswer(question), share: false });
+    } else if (before && issuersShown(before, answer) !== issuersShown(question, answer)) {
+      answer.evidence = false;
+    }
+  }
+
+  #applyPersona(question: Question, earlier: Persona | undefined): void {
+    const answer = this.answerTo(question);
+    const fromEarlier = personaAnswer(question, earlier);
+    const fromCurrent = personaAnswer(question, this.persona);
+    const isAffected = fromCurrent || (fromEarlier && answer);
+    if (!isAffected) return;
+    const startedTicked = (fromEarlier ?? this.#initialAnswer(question)).share;
+    const wasUnticked = startedTicked && answer?.share === false;
+    const next = fromCurrent ?? this.#initialAnswer(question);
+    this.setAnswer(question, { ...next, share: next.share && !wasUnticked });
+  }
+
+  #initialAnswer(question: Question, persona?: Persona): Answer {
     return initialAnswer(question, persona, mayGuess(this.prompt, question));
   }
 
@@ -127,8 +136,14 @@ export class ConsentForm {
 }
 
 /** An app chooses the keys, and may call one "constructor" or "__proto__". */
-function slot({ key }: Question): string {
+function slotOf({ key }: Question): string {
   return `key:${key}`;
+}
+
+/** Whether the person is typing a value, or has picked one that can still be shared. */
+function stillHolds(answer: Answer, question: Question): boolean {
+  if (answer.claimId === undefined) return answer.share;
+  return pickedCandidate(question, answer)?.meets_demand === true;
 }
 
 function issuersShown(question: Question, answer: Answer): string | undefined {

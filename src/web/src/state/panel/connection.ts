@@ -1,52 +1,9 @@
-import type { Connection, Consent, Delivery, Grant } from "../../hub/types.ts";
-import { session } from "../frame/current-login.svelte.ts";
-import { stateOf } from "./records.svelte.ts";
-
-export interface Status {
-  text: string;
-  tone?: "good" | "warning" | "error";
-  meaning?: string;
-}
-
-const GRANT_STATUS: Record<string, Status> = {
-  Allowed: { text: "Shared", tone: "good" },
-  Paused: {
-    text: "Paused",
-    tone: "warning",
-    meaning: "The value has changed or is gone. Nothing new is shared until you agree.",
-  },
-  Used: { text: "Shared once", meaning: "The app has to ask again." },
-  Expired: { text: "Expired", meaning: "The app has to ask again." },
-  Refused: { text: "Refused", meaning: "You chose not to share this." },
-  Revoked: { text: "Revoked", meaning: "You took this back. The app has to ask again." },
-  Withheld: { text: "Withheld", meaning: "Not shared, because you refused something else that the app requires." },
-};
-
-export function grantStatus({ status }: Grant): Status {
-  return GRANT_STATUS[stateOf(status) ?? ""] ?? { text: "Not shared" };
-}
-
-export function isAllowed({ status }: Grant): boolean {
-  return stateOf(status) === "Allowed";
-}
-
-/** Whether the app has had the value, and has not been told to give it up. */
-export function canRevoke({ status }: Grant): boolean {
-  return !["Refused", "Revoked", "Withheld"].includes(stateOf(status) ?? "");
-}
-
-export function deliveryStatus({ status }: Delivery): Status {
-  switch (stateOf(status)) {
-    case "Pending":
-      return { text: "Pending", tone: "warning", meaning: "The app has not confirmed it yet." };
-    case "Confirmed":
-      return { text: "Confirmed", tone: "good", meaning: "The app confirmed it." };
-    case "GivenUp":
-      return { text: "Given up", tone: "error", meaning: "The app never confirmed it. Contact the app yourself." };
-    default:
-      return { text: "Unknown" };
-  }
-}
+import type { Hub } from "../../hub/actor.ts";
+import { ok, PlainError } from "../../hub/errors.ts";
+import { emptyRequest, plainKeyRequest } from "../../hub/requests.ts";
+import type { AttributeRequest, Connection, Consent, Grant, Question } from "../../hub/types.ts";
+import { currentLogin } from "../frame/current-login.svelte.ts";
+import { showsEvidence } from "./grant.ts";
 
 /** What `change` leaves out stays as it is. */
 export function updateConnection(origin: string, change: Partial<Consent>): Promise<Connection> {
@@ -58,5 +15,22 @@ export function updateConnection(origin: string, change: Partial<Consent>): Prom
     keep_updated: [],
     may_offer: [],
   };
-  return session.change((hub) => hub.update_connection({ origin, consent: { ...unchanged, ...change } }));
+  return currentLogin.change((hub) => hub.update_connection({ origin, consent: { ...unchanged, ...change } }));
+}
+
+/** The question that the consent screen would ask if the app wanted this grant's key again. */
+export async function fetchQuestion(hub: Hub, { origin, backend }: Connection, grant: Grant): Promise<Question> {
+  const keys = [{ ...plainKeyRequest(grant.key), purpose: grant.purpose }];
+  const attributes: AttributeRequest = {
+    keys,
+    nonce: [],
+    singles: [true],
+    assurance: [],
+    evidence: [showsEvidence(grant)],
+  };
+  const { questions } = ok(
+    await hub.get_prompt({ app: { ...emptyRequest(origin), backend, attributes: [attributes] } }),
+  );
+  if (!questions[0]) throw new PlainError("The hub no longer knows this kind of detail, so it cannot be changed.");
+  return questions[0];
 }

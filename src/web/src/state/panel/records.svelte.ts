@@ -4,16 +4,17 @@ import { allPages } from "../../hub/paging.ts";
 import {
   type Claim,
   type Connection,
-  caseOf,
   type Definition,
+  type Delivery,
   type Grant,
+  knownCase,
   type Persona,
   type Relation,
   type RemovedConnection,
   type Shape,
 } from "../../hub/types.ts";
-import { appName } from "../../screens/frame/words.ts";
 import { Loader } from "../frame/loader.svelte.ts";
+import { isAllowed } from "./grant.ts";
 
 interface Snapshot {
   claims: Claim[];
@@ -35,15 +36,17 @@ class Records {
   readonly relations: Relation[] = $derived(this.loader.value?.relations ?? []);
   readonly definitions: Definition[] = $derived(this.loader.value?.definitions ?? []);
 
-  readonly active: Claim[] = $derived(this.claims.filter(({ status }) => stateOf(status) === "Active"));
+  readonly active: Claim[] = $derived(this.claims.filter(({ status }) => knownCase(status) === "Active"));
   readonly offered: Claim[] = $derived(
-    this.claims.filter(({ status, derived }) => stateOf(status) === "Offered" && !derived),
+    this.claims.filter(({ status, derived }) => knownCase(status) === "Offered" && !derived),
   );
+  /** The updates and the requests to erase that went to apps. */
+  private readonly deliveries: Delivery[] = $derived([
+    ...this.connections.flatMap(({ deliveries }) => deliveries),
+    ...this.removed.flatMap(({ erasure }) => erasure),
+  ]);
   readonly pendingDeliveries: number = $derived(
-    [
-      ...this.connections.flatMap(({ deliveries }) => deliveries),
-      ...this.removed.flatMap(({ erasure }) => erasure),
-    ].filter(({ status }) => stateOf(status) === "Pending").length,
+    this.deliveries.filter(({ status }) => knownCase(status) === "Pending").length,
   );
 
   definitionOf(key: string): Definition | undefined {
@@ -68,28 +71,19 @@ class Records {
 
   /** The apps that are allowed this claim now. */
   appsUsing(claim: Claim): Connection[] {
-    return this.connections.filter(({ grants }) => allow(grants, claim));
+    return this.connections.filter(({ grants }) => anyAllows(grants, claim));
   }
 
-  /** The apps and people who get this claim. `following` keeps those who are sent its changes. */
-  receiversOf(claim: Claim, { following = false } = {}): string[] {
-    const apps = this.appsUsing(claim).filter(({ keep_updated }) => keep_updated || !following);
-    const people = this.relations.filter(({ grants }) => allow(grants, claim));
-    return [...apps.map(({ origin }) => appName(origin)), ...people.map(({ label }) => label)];
+  /** The people who are allowed this claim now. */
+  peopleSeeing(claim: Claim): Relation[] {
+    return this.relations.filter(({ grants }) => anyAllows(grants, claim));
   }
 }
 
 export const records: Records = new Records();
 
-/** The case of a variant that may gain cases. One that this page does not know is undefined. */
-export function stateOf<Variant extends object>([variant]: [] | [Variant]):
-  | ReturnType<typeof caseOf<Variant>>
-  | undefined {
-  return variant && caseOf(variant);
-}
-
-function allow(grants: Grant[], { id }: Claim): boolean {
-  return grants.some(({ claim_id, status }) => claim_id[0] === id && stateOf(status) === "Allowed");
+function anyAllows(grants: Grant[], { id }: Claim): boolean {
+  return grants.some((grant) => grant.claim_id[0] === id && isAllowed(grant));
 }
 
 function nameOf(key: string): string {

@@ -1,7 +1,7 @@
 <!-- @component One connected app. -->
 <script lang="ts">
-import type { Connection } from "../../../hub/types.ts";
-import { session } from "../../../state/frame/current-login.svelte.ts";
+import { type Connection, knownCase, type Relation } from "../../../hub/types.ts";
+import { currentLogin } from "../../../state/frame/current-login.svelte.ts";
 import { linkTo } from "../../../state/frame/route.svelte.ts";
 import { records } from "../../../state/panel/records.svelte.ts";
 import { Task } from "../../../state/task.svelte.ts";
@@ -21,15 +21,15 @@ let { origin }: { origin: string } = $props();
 const task = new Task();
 const name = $derived(appName(origin));
 const connection = $derived(records.connections.find((app) => app.origin === origin));
-const helpers = $derived(
-  records.relations.filter(
-    ({ role: [role], accepted, ...to }) => role && "Helped" in role && accepted && to.origin[0] === origin,
-  ),
-);
+const helpers = $derived(records.relations.filter(isHelperHere));
+
+function isHelperHere(relation: Relation): boolean {
+  return knownCase(relation.role) === "Helped" && relation.accepted && relation.origin[0] === origin;
+}
 
 function endSessions(): void {
   task.run(async () => {
-    await session.change((hub) => hub.end_app_sessions({ origin }));
+    await currentLogin.change((hub) => hub.end_app_sessions({ origin }));
     say("Its sessions have ended.");
   });
 }
@@ -46,7 +46,7 @@ function askToRemove({ origin, backend }: Connection): void {
     ],
     action: "Remove app",
     run: async () => {
-      await session.change((hub) => hub.remove_connection({ origin }));
+      await currentLogin.change((hub) => hub.remove_connection({ origin }));
       location.replace(linkTo("apps"));
     },
     done: "The app is removed.",

@@ -6,34 +6,43 @@ import { Task } from "../../../state/task.svelte.ts";
 import Problem from "../../common/Problem.svelte";
 import { say } from "../../frame/toast.svelte.ts";
 
+interface Changes {
+  persona?: number | "none";
+  keepUpdated?: boolean;
+  mayOffer?: boolean;
+}
+
 let { connection }: { connection: Connection } = $props();
 
 const task = new Task();
 /** What the person has just set. The controls show it until the hub has answered. */
-let unsaved: { persona?: number | "none"; keepUpdated?: boolean; mayOffer?: boolean } = $state.raw({});
+let unsaved: Changes = $state.raw({});
 
 const persona = $derived(unsaved.persona ?? connection.persona_id[0] ?? "none");
 const keepUpdated = $derived(unsaved.keepUpdated ?? connection.keep_updated);
 const mayOffer = $derived(unsaved.mayOffer ?? connection.may_offer);
 
-function set(change: typeof unsaved): void {
+function set(change: Changes): void {
   const { origin } = connection;
   unsaved = { ...unsaved, ...change };
-  task.run(async () => {
-    try {
-      // What is set while a call is under way goes in the next one.
-      for (let sent: typeof unsaved | undefined; sent !== unsaved; ) {
-        sent = unsaved;
-        await updateConnection(origin, toConsent(sent));
-      }
-      say("Saved.");
-    } finally {
-      unsaved = {};
-    }
-  });
+  task.run(() => saveAll(origin));
 }
 
-function toConsent({ persona, keepUpdated, mayOffer }: typeof unsaved): Partial<Consent> {
+/** What is set while a call is under way goes in the next one. */
+async function saveAll(origin: string): Promise<void> {
+  try {
+    let sent: Changes;
+    do {
+      sent = unsaved;
+      await updateConnection(origin, toConsent(sent));
+    } while (sent !== unsaved);
+    say("Saved.");
+  } finally {
+    unsaved = {};
+  }
+}
+
+function toConsent({ persona, keepUpdated, mayOffer }: Changes): Partial<Consent> {
   return {
     persona: persona === undefined ? [] : [persona === "none" ? { Remove: null } : { Set: persona }],
     keep_updated: keepUpdated === undefined ? [] : [keepUpdated],

@@ -1,7 +1,8 @@
 <script lang="ts">
+import { knownCase } from "../../../hub/types.ts";
 import { linkTo } from "../../../state/frame/route.svelte.ts";
-import { isAllowed } from "../../../state/panel/connection.ts";
-import { records, stateOf } from "../../../state/panel/records.svelte.ts";
+import { isAllowed } from "../../../state/panel/grant.ts";
+import { records } from "../../../state/panel/records.svelte.ts";
 import Heading from "../../frame/Heading.svelte";
 import Section from "../../frame/Section.svelte";
 import { appName, dayText, listText } from "../../frame/words.ts";
@@ -30,7 +31,7 @@ const removed = $derived(records.removed.filter(matches));
     {#each connections as connection (connection.origin)}
       {@const shared = connection.grants.filter(isAllowed)}
       {@const persona = records.personaOf(connection)}
-      {@const deliveries = connection.deliveries.map(({ status }) => stateOf(status))}
+      {@const deliveries = connection.deliveries.map(({ status }) => knownCase(status))}
       <li>
         <div class="about">
           <p><a class="value" href={linkTo("apps", connection.origin)}>{appName(connection.origin)}</a></p>
@@ -40,7 +41,7 @@ const removed = $derived(records.removed.filter(matches));
         <div class="row">
           {#if persona}<span class="badge persona"><bdi>{persona.name}</bdi></span>{/if}
           {#if shared.some(({ implicit }) => implicit)}<span class="badge">Shared without asking</span>{/if}
-          {#if connection.grants.some(({ status }) => stateOf(status) === "Paused")}<span class="badge warning">A detail is paused</span>{/if}
+          {#if connection.grants.some(({ status }) => knownCase(status) === "Paused")}<span class="badge warning">A detail is paused</span>{/if}
           {#if connection.keep_updated}<span class="badge good">Kept up to date</span>{/if}
           {#if deliveries.includes("Pending")}<span class="badge warning">Update pending</span>{/if}
           {#if deliveries.includes("GivenUp")}<span class="badge error">Update given up</span>{/if}

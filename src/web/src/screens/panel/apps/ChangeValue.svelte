@@ -1,12 +1,12 @@
 <!-- @component Picks the value that one app gets for one key. -->
 <script lang="ts">
 import type { Hub } from "../../../hub/actor.ts";
-import { ok, PlainError } from "../../../hub/errors.ts";
-import type { Question as Asked, Connection, Grant, KeyRequest } from "../../../hub/types.ts";
+import type { Question as Asked, Connection, Grant } from "../../../hub/types.ts";
 import { type Answer, initialAnswer, toDecision } from "../../../state/consent/answer.ts";
-import { session } from "../../../state/frame/current-login.svelte.ts";
+import { currentLogin } from "../../../state/frame/current-login.svelte.ts";
 import { Loader } from "../../../state/frame/loader.svelte.ts";
-import { updateConnection } from "../../../state/panel/connection.ts";
+import { fetchQuestion, updateConnection } from "../../../state/panel/connection.ts";
+import { showsEvidence } from "../../../state/panel/grant.ts";
 import Question from "../../consent/Question.svelte";
 import FormDialog from "../../frame/FormDialog.svelte";
 import Loaded from "../../frame/Loaded.svelte";
@@ -14,29 +14,13 @@ import { appName } from "../../frame/words.ts";
 
 let { connection, grant, onclose }: { connection: Connection; grant: Grant; onclose: () => void } = $props();
 
-const loader = new Loader(fetchQuestion);
+const loader = new Loader(loadQuestion);
 let answer: Answer | undefined = $state();
 
-async function fetchQuestion(hub: Hub): Promise<Asked> {
-  const key: KeyRequest = { key: grant.key, purpose: grant.purpose, required: [], min_level: [], min_quality: [] };
-  const showsEvidence = grant.evidence.length > 0;
-  const { questions } = ok(
-    await hub.get_prompt({
-      app: {
-        origin: connection.origin,
-        attributes: [{ keys: [key], nonce: [], singles: [true], assurance: [], evidence: [showsEvidence] }],
-        backend: connection.backend,
-        delegation: [],
-        session: [],
-        offers: [],
-        privacy_url: [],
-        global_privacy_control: [],
-      },
-    }),
-  );
-  if (!questions[0]) throw new PlainError("The hub no longer knows this kind of detail, so it cannot be changed.");
-  answer ??= { ...initialAnswer(questions[0]), share: true, evidence: showsEvidence };
-  return questions[0];
+async function loadQuestion(hub: Hub): Promise<Asked> {
+  const question = await fetchQuestion(hub, connection, grant);
+  answer ??= { ...initialAnswer(question), share: true, evidence: showsEvidence(grant) };
+  return question;
 }
 
 async function save(): Promise<void> {
@@ -49,7 +33,7 @@ async function save(): Promise<void> {
   <Loaded {loader}>
     {#snippet children(question)}
       {#if answer}
-        <Question {question} bind:answer reopened login={session} canMailCodes={session.me.can_mail_codes} onrefresh={() => session.refresh()} />
+        <Question {question} bind:answer reopened login={currentLogin} canMailCodes={currentLogin.me.can_mail_codes} onrefresh={() => currentLogin.refresh()} />
       {/if}
       <p class="hint">
         This changes nothing at other apps.

@@ -1,7 +1,7 @@
 <script lang="ts">
 import type { Delivery } from "../../../hub/types.ts";
-import { deliveryStatus } from "../../../state/panel/connection.ts";
 import { timeText } from "../../frame/words.ts";
+import { deliveryStatus } from "./status.ts";
 
 let { what, delivery }: { what: string; delivery: Delivery } = $props();
 

@@ -1,17 +1,18 @@
 <!-- @component One detail at one app, with its receipt. -->
 <script lang="ts">
 import type { Connection, Grant } from "../../../hub/types.ts";
-import { session } from "../../../state/frame/current-login.svelte.ts";
-import { sourceText } from "../../../state/panel/claim.ts";
-import { canRevoke, grantStatus, isAllowed } from "../../../state/panel/connection.ts";
+import { currentLogin } from "../../../state/frame/current-login.svelte.ts";
+import { canRevoke, isAllowed } from "../../../state/panel/grant.ts";
 import { records } from "../../../state/panel/records.svelte.ts";
 import Confirm from "../../frame/Confirm.svelte";
 import { openDialog } from "../../frame/dialogs.ts";
 import { appName, listText, timeText } from "../../frame/words.ts";
 import LevelBadge from "../../value/LevelBadge.svelte";
 import ValueText from "../../value/ValueText.svelte";
+import { sourceText } from "../claims/claim-text.ts";
 import ChangeValue from "./ChangeValue.svelte";
 import DeliveryText from "./DeliveryText.svelte";
+import { grantStatus } from "./status.ts";
 
 let { connection, grant }: { connection: Connection; grant: Grant } = $props();
 
@@ -21,11 +22,11 @@ const claim = $derived(records.claim(grant.claim_id[0]));
 const delivery = $derived(connection.deliveries.find(({ key }) => key[0] === grant.key));
 // The app supplies this address, so nothing but a web page may become a link.
 const privacyUrl = $derived(grant.privacy_url.find((url) => /^https?:\/\//i.test(url)));
-const confirmers = $derived(
-  grant.evidence.map(
-    (id) => records.claims.find(({ source }) => source.id === `issuer:${id}`)?.source.label ?? `${id}`,
-  ),
-);
+const confirmers = $derived(grant.evidence.map((issuer) => issuerName(issuer.toText())));
+
+function issuerName(id: string): string {
+  return records.claims.find(({ source }) => source.id === `issuer:${id}`)?.source.label ?? id;
+}
 
 function askToRevoke(): void {
   const [{ origin, backend }, { key, label }] = [connection, grant];
@@ -38,7 +39,7 @@ function askToRevoke(): void {
         : "This app takes no messages from the hub, and may keep what it has seen.",
     ],
     action: "Revoke",
-    run: () => session.change((hub) => hub.revoke({ origin, keys: [key] })),
+    run: () => currentLogin.change((hub) => hub.revoke({ origin, keys: [key] })),
     done: "Revoked.",
   });
 }

@@ -1,5 +1,5 @@
 <script lang="ts">
-import { session } from "../../../state/frame/current-login.svelte.ts";
+import { currentLogin } from "../../../state/frame/current-login.svelte.ts";
 import MailedCode from "../../consent/MailedCode.svelte";
 import FormDialog from "../../frame/FormDialog.svelte";
 import { say } from "../../frame/toast.svelte.ts";
@@ -11,7 +11,7 @@ let email = $state("");
 let steps: HTMLElement | undefined = $state();
 
 async function verified(): Promise<void> {
-  await session.refresh();
+  await currentLogin.refresh();
   onclose();
   say("Your email is verified.");
 }
@@ -24,14 +24,14 @@ function sendOnEnter(event: KeyboardEvent): void {
 </script>
 
 <FormDialog title="Add an email" {onclose}>
-  {#if session.me.can_mail_codes}
+  {#if currentLogin.me.can_mail_codes}
     <p class="muted">We send a code to the address, to verify that it is yours.</p>
     <label class="field">
       Email
       <input type="email" autocomplete="email" bind:value={email} onkeydown={sendOnEnter} />
     </label>
     <div bind:this={steps}>
-      <MailedCode login={session} email={email.trim()} onverified={verified} />
+      <MailedCode login={currentLogin} email={email.trim()} onverified={verified} />
     </div>
   {:else}
     <p class="muted">This hub does not send email. To add an address, link the account that it belongs to.</p>

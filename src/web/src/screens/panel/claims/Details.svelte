@@ -1,35 +1,25 @@
 <script lang="ts">
-import type { Claim } from "../../../hub/types.ts";
+import { knownCase } from "../../../hub/types.ts";
 import { linkTo } from "../../../state/frame/route.svelte.ts";
-import {
-  askToDelete,
-  byImportance,
-  isFromAccount,
-  isTyped,
-  sourceText,
-  wasOffered,
-} from "../../../state/panel/claim.ts";
-import { records, stateOf } from "../../../state/panel/records.svelte.ts";
+import { byImportance, isFromAccount, isTyped, wasOffered } from "../../../state/panel/claim.ts";
+import { records } from "../../../state/panel/records.svelte.ts";
 import { openDialog } from "../../frame/dialogs.ts";
 import Heading from "../../frame/Heading.svelte";
 import { dayText, listText } from "../../frame/words.ts";
 import LevelBadge from "../../value/LevelBadge.svelte";
-import { valueText } from "../../value/text.ts";
 import ValueText from "../../value/ValueText.svelte";
 import AddEmail from "./AddEmail.svelte";
+import { askToDelete } from "./ask-to-delete.ts";
+import { labelledValueText, receiverNames, sourceText } from "./claim-text.ts";
 import EditClaim from "./EditClaim.svelte";
 
 // A verified email shows as the level of its email, and an offer that is not active shows in the inbox.
 const claims = $derived(
   records.claims
-    .filter((claim) => stateOf(claim.status) === "Active" || !wasOffered(claim))
+    .filter((claim) => knownCase(claim.status) === "Active" || !wasOffered(claim))
     .filter(({ derived, name }) => !(derived && name === "verified_email"))
     .sort((a, b) => byImportance(a, b) || a.id - b.id),
 );
-
-function described(claim: Claim): string {
-  return `${claim.label}: ${valueText(claim.value, records.shapeOf(claim.name))}`;
-}
 </script>
 
 <Heading title="Your details" intro="Everything that you can share, and where it comes from.">
@@ -42,8 +32,8 @@ function described(claim: Claim): string {
 {:else}
   <ul class="items">
     {#each claims as claim (`${claim.id} ${claim.key}`)}
-      {@const receivers = claim.derived ? [] : records.receiversOf(claim)}
-      {@const active = stateOf(claim.status) === "Active"}
+      {@const receivers = claim.derived ? [] : receiverNames(claim)}
+      {@const active = knownCase(claim.status) === "Active"}
       <li>
         <div class="about">
           <p class="hint"><bdi>{claim.label}</bdi></p>
@@ -70,9 +60,9 @@ function described(claim: Claim): string {
         {:else}
           <div class="row">
             {#if active && isTyped(claim)}
-              <button type="button" class="small" aria-label="Edit {described(claim)}" onclick={() => openDialog(EditClaim, { claim })}>Edit</button>
+              <button type="button" class="small" aria-label="Edit {labelledValueText(claim)}" onclick={() => openDialog(EditClaim, { claim })}>Edit</button>
             {/if}
-            <button type="button" class="small" aria-label="Delete {described(claim)}" onclick={() => askToDelete(claim)}>Delete</button>
+            <button type="button" class="small" aria-label="Delete {labelledValueText(claim)}" onclick={() => askToDelete(claim)}>Delete</button>
           </div>
         {/if}
       </li>

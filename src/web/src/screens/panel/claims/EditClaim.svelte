@@ -2,12 +2,13 @@
 <script lang="ts">
 import { untrack } from "svelte";
 import { type Claim, opt, type Value } from "../../../hub/types.ts";
-import { session } from "../../../state/frame/current-login.svelte.ts";
+import { currentLogin } from "../../../state/frame/current-login.svelte.ts";
 import { byImportance, completeValue } from "../../../state/panel/claim.ts";
 import { records } from "../../../state/panel/records.svelte.ts";
 import FormDialog from "../../frame/FormDialog.svelte";
 import { appName, listText } from "../../frame/words.ts";
 import ValueInput from "../../value/ValueInput.svelte";
+import { followerNames } from "./claim-text.ts";
 
 let { claim, onclose }: { claim?: Claim; onclose: () => void } = $props();
 
@@ -17,12 +18,12 @@ let value: Value | undefined = $state.raw(untrack(() => claim?.value));
 
 const label = $derived(records.labelOf(name));
 const apps = $derived(claim ? records.appsUsing(claim) : []);
-const following = $derived(claim ? records.receiversOf(claim, { following: true }) : []);
+const following = $derived(claim ? followerNames(claim) : []);
 const others = $derived(apps.filter((app) => !app.keep_updated).map(({ origin }) => appName(origin)));
 
 function save(): Promise<Claim> {
   const request = { id: opt(claim?.id), name, value: completeValue(label, records.shapeOf(name), value) };
-  return session.change((hub) => hub.set_claim(request));
+  return currentLogin.change((hub) => hub.set_claim(request));
 }
 </script>
 

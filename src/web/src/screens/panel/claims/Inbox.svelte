@@ -1,6 +1,7 @@
 <script lang="ts">
+import { type Claim, knownCase } from "../../../hub/types.ts";
 import { wasOffered } from "../../../state/panel/claim.ts";
-import { records, stateOf } from "../../../state/panel/records.svelte.ts";
+import { records } from "../../../state/panel/records.svelte.ts";
 import Heading from "../../frame/Heading.svelte";
 import Section from "../../frame/Section.svelte";
 import Offer from "./Offer.svelte";
@@ -10,16 +11,16 @@ const offers = $derived(
     .filter((claim) => wasOffered(claim) && !claim.derived)
     .sort((a, b) => Number(b.issued_at - a.issued_at)),
 );
-const groups = $derived(
-  [
-    { title: "New", states: ["Offered"] },
-    { title: "Active", states: ["Active"] },
-    { title: "Not in use", states: ["Inactive", "Expired", undefined] },
-  ].map(({ title, states }) => ({
-    title,
-    claims: offers.filter(({ status }) => states.includes(stateOf(status) as never)),
-  })),
-);
+const groups = $derived([
+  { title: "New", claims: offersThatAre("Offered") },
+  { title: "Active", claims: offersThatAre("Active") },
+  { title: "Not in use", claims: offersThatAre("Inactive", "Expired", undefined) },
+]);
+
+/** Undefined stands for a status that this page does not know. */
+function offersThatAre(...statuses: (string | undefined)[]): Claim[] {
+  return offers.filter(({ status }) => statuses.includes(knownCase(status)));
+}
 </script>
 
 <Heading

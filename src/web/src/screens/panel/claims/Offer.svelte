@@ -1,30 +1,32 @@
 <!-- @component One claim in the inbox. -->
 <script lang="ts">
-import type { Claim } from "../../../hub/types.ts";
-import { session } from "../../../state/frame/current-login.svelte.ts";
-import { askToDelete, isUnvouched } from "../../../state/panel/claim.ts";
-import { records, stateOf } from "../../../state/panel/records.svelte.ts";
+import { type Claim, knownCase } from "../../../hub/types.ts";
+import { currentLogin } from "../../../state/frame/current-login.svelte.ts";
+import { isUnvouched } from "../../../state/panel/claim.ts";
+import { records } from "../../../state/panel/records.svelte.ts";
 import { Task } from "../../../state/task.svelte.ts";
 import Problem from "../../common/Problem.svelte";
 import { say } from "../../frame/toast.svelte.ts";
 import { appName, dayText, listText, timeText } from "../../frame/words.ts";
 import LevelBadge from "../../value/LevelBadge.svelte";
 import ValueText from "../../value/ValueText.svelte";
+import { askToDelete } from "./ask-to-delete.ts";
+import { followerNames, isNamedByOrigin, receiverNames } from "./claim-text.ts";
 
 let { claim }: { claim: Claim } = $props();
 
 const task = new Task();
-const status = $derived(stateOf(claim.status));
+const status = $derived(knownCase(claim.status));
 const shape = $derived(records.shapeOf(claim.name));
 const through = $derived(appName(claim.offered_by[0] ?? ""));
 const replaced = $derived(status === "Active" ? undefined : records.claim(claim.replaces_claim_id[0]));
-const followers = $derived(replaced ? records.receiversOf(replaced, { following: true }) : []);
-const receivers = $derived(records.receiversOf(claim));
+const followers = $derived(replaced ? followerNames(replaced) : []);
+const receivers = $derived(receiverNames(claim));
 
 function setActive(active: boolean): void {
   const { id, value } = claim;
   task.run(async () => {
-    await session.change((hub) => hub.set_claim_active({ id, value, active }));
+    await currentLogin.change((hub) => hub.set_claim_active({ id, value, active }));
     say(active ? "Activated." : "Deactivated.");
   });
 }
@@ -40,7 +42,7 @@ function setActive(active: boolean): void {
     </p>
     <dl class="facts">
       <dt>Sent by</dt>
-      {#if claim.source.label === claim.offered_by[0]}
+      {#if isNamedByOrigin(claim)}
         <dd>{through}</dd>
       {:else}
         <dd><bdi>{claim.source.label}</bdi>, through {through}</dd>

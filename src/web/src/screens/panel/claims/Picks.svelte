@@ -1,13 +1,13 @@
 <script lang="ts">
 import type { Claim } from "../../../hub/types.ts";
-import { sourceText } from "../../../state/panel/claim.ts";
-import { claimsFor, type Pick } from "../../../state/panel/picks.ts";
+import { type ClaimPick, claimsFor } from "../../../state/panel/picks.ts";
 import { records } from "../../../state/panel/records.svelte.ts";
 import { valueText } from "../../value/text.ts";
 import ValueInput from "../../value/ValueInput.svelte";
+import { sourceText } from "./claim-text.ts";
 
 /** `none` is the wording for picking nothing. */
-let { picks = $bindable(), none }: { picks: Pick[]; none: string } = $props();
+let { picks = $bindable(), none }: { picks: ClaimPick[]; none: string } = $props();
 
 function optionText(claim: Claim): string {
   return [valueText(claim.value, records.shapeOf(claim.name)), sourceText(claim)].filter(Boolean).join(" · ");

@@ -1,8 +1,8 @@
 <script lang="ts">
 import { allPages } from "../../../hub/paging.ts";
-import type { HistoryEntry } from "../../../hub/types.ts";
+import { type HistoryEntry, knownCase } from "../../../hub/types.ts";
 import { Loader } from "../../../state/frame/loader.svelte.ts";
-import { records, stateOf } from "../../../state/panel/records.svelte.ts";
+import { records } from "../../../state/panel/records.svelte.ts";
 import { Task } from "../../../state/task.svelte.ts";
 import { recoverFocus } from "../../frame/dialogs.ts";
 import Heading from "../../frame/Heading.svelte";
@@ -47,7 +47,7 @@ function subject({ origin: [origin], person: [person] }: HistoryEntry): string {
 }
 
 function eventText({ action, keys }: HistoryEntry["events"][number]): string {
-  const text = ACTIONS[stateOf(action) ?? ""] ?? "Changed";
+  const text = ACTIONS[knownCase(action) ?? ""] ?? "Changed";
   return keys.length > 0 ? `${text}: ${listText(keys.map((key) => records.labelOf(key)))}` : text;
 }
 </script>

@@ -1,6 +1,6 @@
 <script lang="ts">
-import { addPasskey } from "../../../protocol/login/sign-in.ts";
-import { session } from "../../../state/frame/current-login.svelte.ts";
+import { addPasskey } from "../../../protocol/login/add-method.ts";
+import { currentLogin } from "../../../state/frame/current-login.svelte.ts";
 import FormDialog from "../../frame/FormDialog.svelte";
 
 let { onclose }: { onclose: () => void } = $props();
@@ -8,8 +8,8 @@ let { onclose }: { onclose: () => void } = $props();
 let label = $state("");
 
 async function add(): Promise<void> {
-  await session.ensureFresh();
-  await session.perform(() => addPasskey(session, session.me.methods, label.trim() || undefined));
+  await currentLogin.ensureFresh();
+  await currentLogin.perform(() => addPasskey(currentLogin, currentLogin.me.methods, label.trim() || undefined));
 }
 </script>
 

@@ -2,13 +2,14 @@
 <script lang="ts">
 import { usableProviders } from "../../../hub/actor.ts";
 import type { Provider } from "../../../hub/types.ts";
-import { linkAccount } from "../../../protocol/login/sign-in.ts";
-import { session } from "../../../state/frame/current-login.svelte.ts";
+import { linkAccount } from "../../../protocol/login/add-method.ts";
+import { currentLogin } from "../../../state/frame/current-login.svelte.ts";
 import { Loader } from "../../../state/frame/loader.svelte.ts";
 import { Task } from "../../../state/task.svelte.ts";
 import Problem from "../../common/Problem.svelte";
 import Loaded from "../../frame/Loaded.svelte";
 import { say } from "../../frame/toast.svelte.ts";
+import { throughWindowOf } from "../../login/provider-window.ts";
 
 let { onlinked }: { onlinked?: () => void } = $props();
 
@@ -17,8 +18,8 @@ const task = new Task();
 
 function link(provider: Provider): void {
   task.run(async () => {
-    await session.ensureFresh();
-    await session.perform(() => linkAccount(session, provider));
+    await currentLogin.ensureFresh();
+    await currentLogin.perform(() => linkAccount(currentLogin, throughWindowOf(provider)));
     onlinked?.();
     say("The account is linked.");
   });

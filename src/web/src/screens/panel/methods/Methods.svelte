@@ -1,7 +1,6 @@
 <script lang="ts">
-import type { Method } from "../../../hub/types.ts";
-import { session } from "../../../state/frame/current-login.svelte.ts";
-import { stateOf } from "../../../state/panel/records.svelte.ts";
+import { knownCase, type Method } from "../../../hub/types.ts";
+import { currentLogin } from "../../../state/frame/current-login.svelte.ts";
 import Confirm from "../../frame/Confirm.svelte";
 import { openDialog } from "../../frame/dialogs.ts";
 import Heading from "../../frame/Heading.svelte";
@@ -13,8 +12,8 @@ import NewPhrase from "./NewPhrase.svelte";
 
 const KINDS: Record<string, string> = { OpenId: "Linked account", Passkey: "Passkey", RecoveryPhrase: "12 words" };
 
-const methods = $derived(session.me.methods);
-const hasPhrase = $derived(methods.some(({ kind }) => stateOf(kind) === "RecoveryPhrase"));
+const methods = $derived(currentLogin.me.methods);
+const hasPhrase = $derived(methods.some(({ kind }) => knownCase(kind) === "RecoveryPhrase"));
 
 function nameOf({ label, kind: [kind] }: Method): string {
   return kind && "OpenId" in kind && kind.OpenId.email[0] ? `${label} (${kind.OpenId.email[0]})` : label;
@@ -25,10 +24,10 @@ function askToRemove(method: Method): void {
     title: `Remove ${nameOf(method)}?`,
     effects: [
       "You will no longer be able to sign in to this account with it. Other devices that used it are signed out.",
-      stateOf(method.kind) === "OpenId" && "The details that came with it are deleted, and apps stop getting them.",
+      knownCase(method.kind) === "OpenId" && "The details that came with it are deleted, and apps stop getting them.",
     ],
     action: "Remove",
-    run: () => session.change((hub) => hub.remove_method({ id: method.id })),
+    run: () => currentLogin.change((hub) => hub.remove_method({ id: method.id })),
     done: "Removed.",
   });
 }
@@ -41,7 +40,7 @@ function askToSignOut(): void {
       "An app that signed you in without a session keeps you signed in until that sign-in expires.",
     ],
     action: "Sign out everywhere",
-    run: () => session.leave((hub) => hub.sign_out({ everywhere: true }), "You are signed out everywhere."),
+    run: () => currentLogin.leave((hub) => hub.sign_out({ everywhere: true }), "You are signed out everywhere."),
   });
 }
 </script>
@@ -53,7 +52,7 @@ function askToSignOut(): void {
     <li>
       <div class="about">
         <p class="value"><bdi>{nameOf(method)}</bdi></p>
-        <p class="hint">{KINDS[stateOf(method.kind) ?? ""] ?? "Other"} · Added {dayText(method.added_at)}</p>
+        <p class="hint">{KINDS[knownCase(method.kind) ?? ""] ?? "Other"} · Added {dayText(method.added_at)}</p>
       </div>
       {#if methods.length > 1}
         <button type="button" class="small" aria-label="Remove {nameOf(method)}" onclick={() => askToRemove(method)}>Remove</button>

@@ -1,8 +1,8 @@
 <!-- @component Shows a new recovery phrase. It counts only once the person has typed part of it back. -->
 <script lang="ts">
 import { PlainError } from "../../../hub/errors.ts";
-import { makePhrase } from "../../../protocol/login/sign-in.ts";
-import { session } from "../../../state/frame/current-login.svelte.ts";
+import { makePhrase, type UnsavedPhrase } from "../../../protocol/login/add-method.ts";
+import { currentLogin } from "../../../state/frame/current-login.svelte.ts";
 import { Task } from "../../../state/task.svelte.ts";
 import { takeFocus } from "../../common/focus.ts";
 import Problem from "../../common/Problem.svelte";
@@ -13,12 +13,12 @@ let { replaces, onclose }: { replaces: boolean; onclose: () => void } = $props()
 /** One word from each third of the phrase. */
 const asked = [0, 4, 8].map((first) => first + Math.floor(Math.random() * 4));
 const making = new Task();
-let phrase: Awaited<ReturnType<typeof makePhrase>> | undefined = $state.raw();
+let phrase: UnsavedPhrase | undefined = $state.raw();
 let checking = $state(false);
 let typed = $state(asked.map(() => ""));
 
 making.run(async () => {
-  phrase = await makePhrase(session);
+  phrase = await makePhrase(currentLogin);
 });
 
 async function save(): Promise<void> {
@@ -26,7 +26,7 @@ async function save(): Promise<void> {
   const { words } = phrase;
   const wrong = asked.find((place, index) => typed[index].trim().toLowerCase() !== words[place]);
   if (wrong !== undefined) throw new PlainError(`Word ${wrong + 1} does not match. Check what you wrote down.`);
-  await session.perform(phrase.save);
+  await currentLogin.perform(phrase.save);
 }
 </script>
 

@@ -1,5 +1,5 @@
 <script lang="ts">
-import { session } from "../../../state/frame/current-login.svelte.ts";
+import { currentLogin } from "../../../state/frame/current-login.svelte.ts";
 import { linkTo } from "../../../state/frame/route.svelte.ts";
 import { records } from "../../../state/panel/records.svelte.ts";
 import Heading from "../../frame/Heading.svelte";
@@ -15,7 +15,7 @@ import Picture from "./Picture.svelte";
 
 <Picture />
 
-{#if session.me.methods.length === 1}
+{#if currentLogin.me.methods.length === 1}
   <p class="notice warning">
     You have one way to sign in. If you lose it, you lose your account at every app.
     <a href={linkTo("sign-in")}>Add another</a>.

@@ -3,10 +3,10 @@
 It is a nested list whose lines are drawn by the style sheet, so the picture is its own text equivalent.
 -->
 <script lang="ts">
-import type { Connection, Grant } from "../../../hub/types.ts";
+import { type Connection, type Grant, knownCase } from "../../../hub/types.ts";
 import { linkTo } from "../../../state/frame/route.svelte.ts";
-import { isAllowed } from "../../../state/panel/connection.ts";
-import { records, stateOf } from "../../../state/panel/records.svelte.ts";
+import { isAllowed } from "../../../state/panel/grant.ts";
+import { records } from "../../../state/panel/records.svelte.ts";
 import { appName, countText } from "../../frame/words.ts";
 import ValueText from "../../value/ValueText.svelte";
 import Icon from "../personas/Icon.svelte";
@@ -26,23 +26,22 @@ interface Branch {
   receivers: Receiver[];
 }
 
-const branches: Branch[] = $derived.by(() => {
-  const apps = (id: number | undefined): Pick<Branch, "size" | "receivers"> => {
-    const receivers = records.connections.filter((app) => records.personaOf(app)?.id === id).map(asReceiver);
-    return { size: countText(receivers.length, "app"), receivers };
-  };
-  const people = records.relations
-    .filter(({ role, accepted }) => stateOf(role) === "Sharing" && accepted)
+const branches: Branch[] = $derived([
+  ...records.personas.map(({ id, name, icon }) => ({ ...branchOfApps(name, id), icon })),
+  ...[branchOfApps("No persona", undefined), branchOfPeople()].filter(({ receivers }) => receivers.length > 0),
+]);
+
+function branchOfApps(name: string, personaId: number | undefined): Branch {
+  const receivers = records.connections.filter((app) => records.personaOf(app)?.id === personaId).map(asReceiver);
+  return { name, size: countText(receivers.length, "app"), receivers };
+}
+
+function branchOfPeople(): Branch {
+  const receivers = records.relations
+    .filter(({ role, accepted }) => knownCase(role) === "Sharing" && accepted)
     .map(({ label, grants }) => ({ name: label, href: linkTo("people"), grants, follows: true }));
-  const others = [
-    { name: "No persona", ...apps(undefined) },
-    { name: "People", size: countText(people.length, "person", "people"), receivers: people },
-  ];
-  return [
-    ...records.personas.map(({ id, name, icon }) => ({ name, icon, ...apps(id) })),
-    ...others.filter(({ receivers }) => receivers.length > 0),
-  ];
-});
+  return { name: "People", size: countText(receivers.length, "person", "people"), receivers };
+}
 
 function asReceiver({ origin, grants, keep_updated }: Connection): Receiver {
   return { name: appName(origin), href: linkTo("apps", origin), grants, follows: keep_updated };

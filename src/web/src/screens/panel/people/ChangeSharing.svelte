@@ -1,9 +1,9 @@
 <script lang="ts">
 import { untrack } from "svelte";
-import type { Decision, Relation } from "../../../hub/types.ts";
-import { session } from "../../../state/frame/current-login.svelte.ts";
-import { isAllowed } from "../../../state/panel/connection.ts";
-import { startPicks, toChoice } from "../../../state/panel/picks.ts";
+import type { Relation } from "../../../hub/types.ts";
+import { currentLogin } from "../../../state/frame/current-login.svelte.ts";
+import { isAllowed } from "../../../state/panel/grant.ts";
+import { pickToDecision, startPicks } from "../../../state/panel/picks.ts";
 import FormDialog from "../../frame/FormDialog.svelte";
 import Picks from "../claims/Picks.svelte";
 
@@ -15,8 +15,8 @@ let picks = $state(startPicks(chosen, () => false).filter(({ key }) => chosen.ha
 
 function save(): Promise<null> {
   const changed = picks.filter(({ key, choice }) => choice !== (chosen.get(key) ?? "none"));
-  const decisions = changed.map((pick): Decision => ({ key: pick.key, choice: toChoice(pick), evidence: [] }));
-  return session.change((hub) => hub.update_relation({ id, decisions }));
+  const decisions = changed.map(pickToDecision);
+  return currentLogin.change((hub) => hub.update_relation({ id, decisions }));
 }
 </script>
 

@@ -2,10 +2,11 @@
 <script lang="ts">
 import { untrack } from "svelte";
 import { PlainError } from "../../../hub/errors.ts";
-import { type Decision, type KeyRequest, opt, type Proposal, toNanoseconds } from "../../../hub/types.ts";
-import { session } from "../../../state/frame/current-login.svelte.ts";
+import { plainKeyRequest } from "../../../hub/requests.ts";
+import { type KeyRequest, opt, type Proposal, toNanoseconds } from "../../../hub/types.ts";
+import { currentLogin } from "../../../state/frame/current-login.svelte.ts";
 import { byImportance } from "../../../state/panel/claim.ts";
-import { startPicks, toChoice } from "../../../state/panel/picks.ts";
+import { pickToDecision, startPicks } from "../../../state/panel/picks.ts";
 import { records } from "../../../state/panel/records.svelte.ts";
 import { openDialog } from "../../frame/dialogs.ts";
 import FormDialog from "../../frame/FormDialog.svelte";
@@ -38,12 +39,10 @@ function proposal(): Proposal {
   if (kind === "Help") return { Help: { origin: app, may_edit: mayEdit } };
   if (kind === "Ask") {
     if (asked.length === 0) throw new PlainError("Tick at least one detail to ask for.");
-    const rest = { purpose: opt(purpose.trim() || undefined), required: opt(false) };
-    return { Ask: { keys: asked.map((key): KeyRequest => ({ key, ...rest, min_level: [], min_quality: [] })) } };
+    const terms = { purpose: opt(purpose.trim() || undefined), required: opt(false) };
+    return { Ask: { keys: asked.map((key): KeyRequest => ({ ...plainKeyRequest(key), ...terms })) } };
   }
-  const decisions = picks
-    .filter(({ choice }) => choice !== "none")
-    .map((pick): Decision => ({ key: pick.key, choice: toChoice(pick), evidence: [] }));
+  const decisions = picks.filter(({ choice }) => choice !== "none").map(pickToDecision);
   if (decisions.length === 0) throw new PlainError("Pick at least one detail to share.");
   return { Share: { decisions } };
 }
@@ -51,7 +50,7 @@ function proposal(): Proposal {
 async function create(): Promise<void> {
   const until = opt(lastDay ? toNanoseconds(new Date(`${lastDay}T23:59:59`)) : undefined);
   const request = { proposal: proposal(), label, from_name: fromName, until };
-  const { secret, expires_at } = await session.change((hub) => hub.create_invitation(request));
+  const { secret, expires_at } = await currentLogin.change((hub) => hub.create_invitation(request));
   // Once this dialog has handed the focus back, so that the next one returns it to the same place.
   setTimeout(() => openDialog(NewLink, { label: request.label, secret, expiresAt: expires_at }));
 }

@@ -1,24 +1,24 @@
 <script lang="ts">
-import { records, stateOf } from "../../../state/panel/records.svelte.ts";
+import { knownCase, type Relation } from "../../../hub/types.ts";
+import { records } from "../../../state/panel/records.svelte.ts";
 import { openDialog } from "../../frame/dialogs.ts";
 import Heading from "../../frame/Heading.svelte";
 import Section from "../../frame/Section.svelte";
 import Invite from "./Invite.svelte";
 import RelationRow from "./RelationRow.svelte";
 
-const GROUPS = [
-  { role: "Sharing", title: "You share with" },
-  { role: "Viewing", title: "Shared with you" },
-  { role: "Helped", title: "Your helpers" },
-  { role: "Helping", title: "You help" },
-];
-
 const groups = $derived(
-  GROUPS.map(({ role, title }) => ({
-    title,
-    relations: records.relations.filter((relation) => stateOf(relation.role) === role),
-  })).filter(({ relations }) => relations.length > 0),
+  [
+    { title: "You share with", relations: relationsAs("Sharing") },
+    { title: "Shared with you", relations: relationsAs("Viewing") },
+    { title: "Your helpers", relations: relationsAs("Helped") },
+    { title: "You help", relations: relationsAs("Helping") },
+  ].filter(({ relations }) => relations.length > 0),
 );
+
+function relationsAs(role: string): Relation[] {
+  return records.relations.filter((relation) => knownCase(relation.role) === role);
+}
 </script>
 
 <Heading title="People" intro="Share details with someone, ask for theirs, or let a helper look after one app. You reach people by a link: there is no directory." />

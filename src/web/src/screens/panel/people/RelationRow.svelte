@@ -1,33 +1,34 @@
 <script lang="ts">
-import type { Relation } from "../../../hub/types.ts";
-import { session } from "../../../state/frame/current-login.svelte.ts";
-import { canRevoke, grantStatus } from "../../../state/panel/connection.ts";
-import { records, stateOf } from "../../../state/panel/records.svelte.ts";
+import { knownCase, type Relation } from "../../../hub/types.ts";
+import { currentLogin } from "../../../state/frame/current-login.svelte.ts";
+import { canRevoke } from "../../../state/panel/grant.ts";
+import { records } from "../../../state/panel/records.svelte.ts";
 import Confirm from "../../frame/Confirm.svelte";
 import { openDialog } from "../../frame/dialogs.ts";
 import { appName, timeText } from "../../frame/words.ts";
 import ValueText from "../../value/ValueText.svelte";
+import { grantStatus } from "../apps/status.ts";
 import ChangeSharing from "./ChangeSharing.svelte";
 import TheirDetails from "./TheirDetails.svelte";
 
 let { relation }: { relation: Relation } = $props();
 
-const role = $derived(stateOf(relation.role));
-const theirs = $derived(role === "Helping" || role === "Viewing");
+const role = $derived(knownCase(relation.role));
+const seesTheirDetails = $derived(role === "Helping" || role === "Viewing");
 const until = $derived(relation.until[0]);
 const shared = $derived(relation.grants.filter(canRevoke));
 const ending = $derived(relation.accepted ? "End" : "Cancel");
 
 function askToEnd(): void {
   const { id, label, accepted } = relation;
-  const effect = theirs
+  const effect = seesTheirDetails
     ? "You will no longer see their details."
     : "They will no longer see your details, but may remember what they saw.";
   openDialog(Confirm, {
     title: accepted ? `End this with ${label}?` : `Cancel the link for ${label}?`,
     effects: [accepted ? `${effect} To start again, you need a new link.` : "The link stops working at once."],
     action: accepted ? "End it" : "Cancel the link",
-    run: () => session.change((hub) => hub.end_relation({ id })),
+    run: () => currentLogin.change((hub) => hub.end_relation({ id })),
     done: accepted ? "Ended." : "The link no longer works.",
   });
 }
@@ -41,8 +42,8 @@ function askToEnd(): void {
     </p>
     {#if relation.origin[0]}
       <p>
-        {theirs ? "You can" : "Can"}
-        {relation.may_edit ? "see and change" : "see"} what {appName(relation.origin[0])} gets {theirs ? "from them" : "from you"}.
+        {seesTheirDetails ? "You can" : "Can"}
+        {relation.may_edit ? "see and change" : "see"} what {appName(relation.origin[0])} gets {seesTheirDetails ? "from them" : "from you"}.
       </p>
     {/if}
     {#if shared.length > 0}
@@ -60,7 +61,7 @@ function askToEnd(): void {
     <p class="hint">{until ? `Until ${timeText(until)}` : "Until one of you ends it"}</p>
   </div>
   <div class="row">
-    {#if relation.accepted && theirs}
+    {#if relation.accepted && seesTheirDetails}
       <button type="button" class="small" aria-label="Open the details of {relation.label}" onclick={() => openDialog(TheirDetails, { relation })}>Open</button>
     {:else if role === "Sharing"}
       <button type="button" class="small" aria-label="Change what {relation.label} sees" onclick={() => openDialog(ChangeSharing, { relation })}>Change</button>

@@ -2,7 +2,7 @@
 <script lang="ts">
 import { ok } from "../../../hub/errors.ts";
 import { opt, type Relation, type SharedValue, type Value } from "../../../hub/types.ts";
-import { session } from "../../../state/frame/current-login.svelte.ts";
+import { currentLogin } from "../../../state/frame/current-login.svelte.ts";
 import { Task } from "../../../state/task.svelte.ts";
 import Problem from "../../common/Problem.svelte";
 import Confirm from "../../frame/Confirm.svelte";
@@ -23,13 +23,13 @@ function load(): Promise<void> {
   const { id } = relation;
   return task.run(async () => {
     values = undefined;
-    values = await session.change((hub) => hub.open_relation({ id }));
+    values = await currentLogin.change((hub) => hub.open_relation({ id }));
   });
 }
 
 async function edit(key: string, value: Value | undefined): Promise<void> {
   const { id } = relation;
-  await session.read(async (hub) => ok(await hub.edit_as_helper({ id, key, value: opt(value) })));
+  await currentLogin.read(async (hub) => ok(await hub.edit_as_helper({ id, key, value: opt(value) })));
   await load();
 }
 

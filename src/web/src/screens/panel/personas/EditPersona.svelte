@@ -2,10 +2,11 @@
 import { untrack } from "svelte";
 import type { Hub } from "../../../hub/actor.ts";
 import { ok } from "../../../hub/errors.ts";
-import { opt, type Persona, type PersonaDefault } from "../../../hub/types.ts";
-import { session } from "../../../state/frame/current-login.svelte.ts";
+import { opt, type Persona } from "../../../hub/types.ts";
+import { currentLogin } from "../../../state/frame/current-login.svelte.ts";
 import { isUnvouched } from "../../../state/panel/claim.ts";
-import { startPicks, toChoice } from "../../../state/panel/picks.ts";
+import { saveDefaults, unlistedDefaults } from "../../../state/panel/persona-defaults.ts";
+import { startPicks } from "../../../state/panel/picks.ts";
 import FormDialog from "../../frame/FormDialog.svelte";
 import Picks from "../claims/Picks.svelte";
 import Icon from "./Icon.svelte";
@@ -19,23 +20,15 @@ const chosen = new Map(before?.defaults.map(({ name, claim_id }) => [name, claim
 let name = $state(before?.name ?? "");
 let icon = $state(before?.icon ?? ICONS[0].emoji);
 let picks = $state(startPicks(chosen, (claim) => !claim.derived && !isUnvouched(claim)));
-const untouched = new Set(untrack(() => picks.filter(({ choice }) => choice === "none").map(({ key }) => key)));
+const unlisted = untrack(() => unlistedDefaults(chosen, picks));
 
 async function save(hub: Hub): Promise<void> {
-  const choices = picks.map((pick) => ({ name: pick.key, choice: toChoice(pick) }));
-  const defaults: PersonaDefault[] = [];
-  for (const { name, choice } of choices) {
-    // A default whose claim is switched off for now is not on offer here, and stays.
-    let claim_id = untouched.has(name) ? chosen.get(name) : undefined;
-    if ("Claim" in choice) claim_id = choice.Claim.id;
-    if ("Typed" in choice) claim_id = ok(await hub.set_claim({ id: [], name, value: choice.Typed })).id;
-    if (claim_id !== undefined) defaults.push({ name, claim_id });
-  }
+  const defaults = await saveDefaults(hub, picks, unlisted);
   ok(await hub.set_persona({ id: opt(before?.id), name, icon, defaults }));
 }
 </script>
 
-<FormDialog title={before ? `Edit “${before.name}”` : "Add a persona"} action="Save" run={() => session.perform(save)} done="Saved." {onclose}>
+<FormDialog title={before ? `Edit “${before.name}”` : "Add a persona"} action="Save" run={() => currentLogin.perform(save)} done="Saved." {onclose}>
   <label class="field">What you call it <input dir="auto" required bind:value={name} /></label>
   <fieldset>
     <legend class="field">Icon</legend>

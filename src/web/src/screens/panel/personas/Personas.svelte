@@ -1,6 +1,6 @@
 <script lang="ts">
 import type { Persona } from "../../../hub/types.ts";
-import { session } from "../../../state/frame/current-login.svelte.ts";
+import { currentLogin } from "../../../state/frame/current-login.svelte.ts";
 import { linkTo } from "../../../state/frame/route.svelte.ts";
 import { records } from "../../../state/panel/records.svelte.ts";
 import Confirm from "../../frame/Confirm.svelte";
@@ -16,7 +16,7 @@ function askToDelete({ id, name }: Persona): void {
     title: `Delete “${name}”?`,
     effects: ["Its apps stay connected and keep what they get. Your details stay too."],
     action: "Delete",
-    run: () => session.change((hub) => hub.delete_persona({ id })),
+    run: () => currentLogin.change((hub) => hub.delete_persona({ id })),
     done: "Deleted.",
   });
 }

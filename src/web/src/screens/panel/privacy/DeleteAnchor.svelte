@@ -1,6 +1,6 @@
 <script lang="ts">
 import { PlainError } from "../../../hub/errors.ts";
-import { session } from "../../../state/frame/current-login.svelte.ts";
+import { currentLogin } from "../../../state/frame/current-login.svelte.ts";
 import { records } from "../../../state/panel/records.svelte.ts";
 import FormDialog from "../../frame/FormDialog.svelte";
 import { countText } from "../../frame/words.ts";
@@ -11,8 +11,8 @@ let understood = $state(false);
 
 async function deleteAccount(): Promise<void> {
   if (!understood) throw new PlainError("Tick the box to confirm that you understand what is lost.");
-  await session.signInAgain("Sign in once more. Your account is then deleted for good.");
-  await session.leave((hub) => hub.delete_anchor({ anchor: session.anchor }), "Your account is deleted.");
+  await currentLogin.signInAgain("Sign in once more. Your account is then deleted for good.");
+  await currentLogin.leave((hub) => hub.delete_anchor({ anchor: currentLogin.anchor }), "Your account is deleted.");
 }
 </script>
 

@@ -1,6 +1,6 @@
 <script lang="ts">
-import { download, exportChunks, importableBytes } from "../../../protocol/export-file.ts";
-import { session } from "../../../state/frame/current-login.svelte.ts";
+import { exportChunks, importableBytes } from "../../../protocol/export-file.ts";
+import { currentLogin } from "../../../state/frame/current-login.svelte.ts";
 import { Task } from "../../../state/task.svelte.ts";
 import Problem from "../../common/Problem.svelte";
 import { openDialog } from "../../frame/dialogs.ts";
@@ -9,6 +9,7 @@ import Section from "../../frame/Section.svelte";
 import { say } from "../../frame/toast.svelte.ts";
 import { countText } from "../../frame/words.ts";
 import DeleteAnchor from "./DeleteAnchor.svelte";
+import { downloadExport } from "./download.ts";
 import TermsForm from "./TermsForm.svelte";
 
 const exporting = new Task();
@@ -18,7 +19,7 @@ let picker: HTMLInputElement;
 
 function exportAll(): void {
   exporting.run(async () => {
-    download(await session.read(exportChunks));
+    downloadExport(await currentLogin.read(exportChunks));
     say("Your file is ready.");
   });
 }
@@ -31,7 +32,7 @@ function importPicked(): void {
   importing.run(async () => {
     imported = "";
     const file = await importableBytes(picked);
-    const { claims, personas, skipped } = await session.change((hub) => hub.import_data({ file }));
+    const { claims, personas, skipped } = await currentLogin.change((hub) => hub.import_data({ file }));
     imported =
       claims + personas === 0
         ? "You already have everything that can be imported from this file."

@@ -1,19 +1,20 @@
 <script lang="ts">
 import { opt } from "../../../hub/types.ts";
-import { session } from "../../../state/frame/current-login.svelte.ts";
+import { signalsGlobalPrivacyControl } from "../../../protocol/app/privacy-signal.ts";
+import { currentLogin } from "../../../state/frame/current-login.svelte.ts";
 import { Task } from "../../../state/task.svelte.ts";
 import Problem from "../../common/Problem.svelte";
 import { say } from "../../frame/toast.svelte.ts";
 
 const task = new Task();
-const browserSays = "globalPrivacyControl" in navigator && navigator.globalPrivacyControl === true;
-let doNotSell = $state(session.me.terms.do_not_sell_or_share);
-let days: number | null = $state(session.me.terms.retention_days[0] ?? null);
+const browserSays = signalsGlobalPrivacyControl();
+let doNotSell = $state(currentLogin.me.terms.do_not_sell_or_share);
+let days: number | null = $state(currentLogin.me.terms.retention_days[0] ?? null);
 
 function save(event: SubmitEvent): void {
   event.preventDefault();
   task.run(async () => {
-    await session.change((hub) => hub.set_terms({ do_not_sell_or_share: doNotSell, retention_days: opt(days) }));
+    await currentLogin.change((hub) => hub.set_terms({ do_not_sell_or_share: doNotSell, retention_days: opt(days) }));
     say("Your terms are saved.");
   });
 }

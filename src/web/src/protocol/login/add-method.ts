@@ -1,0 +1,33 @@
+// Gives an anchor another way to sign in. Call these straight from a click: most open a window or a prompt.
+
+import { ok } from "../../hub/errors.ts";
+import type { Method } from "../../hub/types.ts";
+import { makePasskey } from "../authenticator/passkey.ts";
+import type { TokenSource } from "../provider/openid.ts";
+import type { Login } from "./login.ts";
+
+/** A recovery phrase that counts only after `save`, so show the words first. */
+export interface UnsavedPhrase {
+  words: string[];
+  save: () => Promise<Method>;
+}
+
+export async function linkAccount(login: Login, tokenFor: TokenSource): Promise<Method> {
+  return ok(await login.hub.link_openid(await tokenFor(login.signingKey)));
+}
+
+/** `methods` are the anchor's present ones, so that a device does not get a second passkey. */
+export async function addPasskey(login: Login, methods: Method[], label?: string): Promise<Method> {
+  const existing = methods.flatMap(({ kind: [kind] }) =>
+    kind && "Passkey" in kind ? [kind.Passkey.credential_id] : [],
+  );
+  return ok(await login.hub.add_key(await makePasskey(label, existing)));
+}
+
+export async function makePhrase(login: Login): Promise<UnsavedPhrase> {
+  const { newPhrase, phraseIdentity } = await import("../authenticator/phrase.ts");
+  const words = newPhrase();
+  const publicKey = (await phraseIdentity(words.join(" "))).getPublicKey().toDer();
+  const authenticator = { public_key: publicKey, label: "Recovery phrase", kind: { RecoveryPhrase: null } };
+  return { words, save: async () => ok(await login.hub.add_key(authenticator)) };
+}

@@ -3,13 +3,14 @@ import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { svelte } from "@sveltejs/vite-plugin-svelte";
 import { defineConfig } from "vite";
+import { htmlIncludes } from "../../scripts/lib/html-includes.ts";
 
 const root = fileURLToPath(new URL(".", import.meta.url));
 const pages = readdirSync(root).filter((name) => name.endsWith(".html"));
 
 export default defineConfig({
   root,
-  plugins: [svelte({ configFile: false })],
+  plugins: [htmlIncludes(), svelte({ configFile: false })],
   build: {
     target: "es2022",
     modulePreload: { polyfill: false },

@@ -1,3 +1,7 @@
+// The hub's Candid types, and what makes them easy to build and read.
+
+import type { AppRequest, KeyRequest } from "../../../../build/bindings/hub.did.ts";
+
 export type * from "../../../../build/bindings/hub.did.ts";
 
 /** A Candid `opt`. */
@@ -23,4 +27,27 @@ export function toDate(nanoseconds: bigint): Date {
 
 export function toNanoseconds(date: Date): bigint {
   return BigInt(date.getTime()) * 1_000_000n;
+}
+
+/** A request that asks for nothing yet. */
+export function emptyRequest(origin: string): AppRequest {
+  return {
+    origin,
+    delegation: [],
+    session: [],
+    attributes: [],
+    backend: [],
+    offers: [],
+    privacy_url: [],
+    global_privacy_control: [],
+  };
+}
+
+/** Asks for a key with no purpose and no demand. */
+export function plainKeyRequest(key: string): KeyRequest {
+  return { key, purpose: [], required: [], min_level: [], min_quality: [] };
+}
+
+export function keyRequestsOf({ attributes }: AppRequest): KeyRequest[] {
+  return attributes[0]?.keys ?? [];
 }

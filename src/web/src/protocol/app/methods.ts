@@ -2,8 +2,13 @@
 
 import type { DelegationChain } from "@icp-sdk/core/identity";
 import { toBase64 } from "../../hub/bytes.ts";
-import { plainKeyRequest } from "../../hub/requests.ts";
-import type { AttributeRequest, DelegationRequest, KeyRequest, Level } from "../../hub/types.ts";
+import {
+  type AttributeRequest,
+  type DelegationRequest,
+  type KeyRequest,
+  type Level,
+  plainKeyRequest,
+} from "../../hub/types.ts";
 import { isSecure } from "./origin.ts";
 import { bytes, duration, flag, invalid, list, nonce, optional, principal, record, text } from "./params.ts";
 import { expectPart, type SignedParts, type WantedParts } from "./request.ts";

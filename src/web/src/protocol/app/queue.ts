@@ -1,8 +1,6 @@
-import { emptyRequest } from "../../hub/requests.ts";
-import type { AppRequest, Signed } from "../../hub/types.ts";
+import { type AppRequest, emptyRequest, type Signed } from "../../hub/types.ts";
 import { GENERIC, RpcError, toRpcError } from "./errors.ts";
 import { effectiveOrigin } from "./origin.ts";
-import { signalsGlobalPrivacyControl } from "./privacy-signal.ts";
 import { type Request, toSignedParts } from "./request.ts";
 
 /** A request whose origin has been checked. */
@@ -118,4 +116,9 @@ export class Queue {
 function fitTogether(a: Admitted, b: Admitted): boolean {
   const wantSamePart = Object.keys(a.request.wants).some((part) => part in b.request.wants);
   return a.origin === b.origin && !wantSamePart;
+}
+
+/** Whether this browser asks sites not to sell or share the person's data. */
+function signalsGlobalPrivacyControl(): boolean {
+  return "globalPrivacyControl" in navigator && navigator.globalPrivacyControl === true;
 }

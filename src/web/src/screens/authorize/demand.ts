@@ -1,5 +1,4 @@
-import { keyRequestsOf } from "../../hub/requests.ts";
-import type { AppRequest, KeyRequest, Question } from "../../hub/types.ts";
+import { type AppRequest, type KeyRequest, keyRequestsOf, type Question } from "../../hub/types.ts";
 
 /** What the app demands of the value, as a sentence. */
 export function demandText(app: AppRequest, question: Question): string | undefined {

@@ -1,6 +1,5 @@
 import { causedBy, explain, ok } from "../../hub/errors.ts";
-import { keyRequestsOf } from "../../hub/requests.ts";
-import type { AppRequest, Outcome, Prompt } from "../../hub/types.ts";
+import { type AppRequest, keyRequestsOf, type Outcome, type Prompt } from "../../hub/types.ts";
 import { forgetLogin, keepLogin, type Login, signOut } from "../../protocol/login/login.ts";
 import { type BoundToken, type NewLogin, presentToken } from "../../protocol/login/sign-in.ts";
 import type { Approval, Prepared, StartingPoint } from "./approval.ts";

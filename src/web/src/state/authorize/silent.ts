@@ -1,7 +1,6 @@
 import { Principal } from "@icp-sdk/core/principal";
 import { causedBy, ok } from "../../hub/errors.ts";
-import { plainKeyRequest } from "../../hub/requests.ts";
-import type { AppRequest, KeyRequest, Prompt, Signed } from "../../hub/types.ts";
+import { type AppRequest, type KeyRequest, type Prompt, plainKeyRequest, type Signed } from "../../hub/types.ts";
 import { INTERACTION_REQUIRED, RpcError } from "../../protocol/app/errors.ts";
 import { forgetLogin, type Login } from "../../protocol/login/login.ts";
 import type { Approval, Prepared } from "./approval.ts";

@@ -1,7 +1,14 @@
 import type { Hub } from "../../hub/actor.ts";
 import { ok, PlainError } from "../../hub/errors.ts";
-import { emptyRequest, plainKeyRequest } from "../../hub/requests.ts";
-import type { AttributeRequest, Connection, Consent, Grant, Question } from "../../hub/types.ts";
+import {
+  type AttributeRequest,
+  type Connection,
+  type Consent,
+  emptyRequest,
+  type Grant,
+  plainKeyRequest,
+  type Question,
+} from "../../hub/types.ts";
 import { currentLogin } from "../frame/current-login.svelte.ts";
 import { showsEvidence } from "./grant.ts";
 

@@ -2,8 +2,7 @@
 <script lang="ts">
 import { untrack } from "svelte";
 import { PlainError } from "../../../hub/errors.ts";
-import { plainKeyRequest } from "../../../hub/requests.ts";
-import { type KeyRequest, opt, type Proposal, toNanoseconds } from "../../../hub/types.ts";
+import { type KeyRequest, opt, type Proposal, plainKeyRequest, toNanoseconds } from "../../../hub/types.ts";
 import { currentLogin } from "../../../state/frame/current-login.svelte.ts";
 import { byImportance } from "../../../state/panel/claim.ts";
 import { pickToDecision, startPicks } from "../../../state/panel/picks.ts";

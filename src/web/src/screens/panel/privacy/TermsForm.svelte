@@ -1,13 +1,12 @@
 <script lang="ts">
 import { opt } from "../../../hub/types.ts";
-import { signalsGlobalPrivacyControl } from "../../../protocol/app/privacy-signal.ts";
 import { currentLogin } from "../../../state/frame/current-login.svelte.ts";
 import { Task } from "../../../state/task.svelte.ts";
 import Problem from "../../common/Problem.svelte";
 import { say } from "../../frame/toast.svelte.ts";
 
 const task = new Task();
-const browserSays = signalsGlobalPrivacyControl();
+const browserSays = "globalPrivacyControl" in navigator && navigator.globalPrivacyControl === true;
 let doNotSell = $state(currentLogin.me.terms.do_not_sell_or_share);
 let days: number | null = $state(currentLogin.me.terms.retention_days[0] ?? null);
 

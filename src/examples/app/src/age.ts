@@ -1,12 +1,8 @@
 import { ok } from "./config.ts";
-import { offer, showForm, signIn } from "./issuer.ts";
+import { offer, signInForOffers } from "./issuer.ts";
 import { input, onClick, onSubmit } from "./page.ts";
 
-onClick("#sign-in", async () => {
-  await signIn({ offers: true });
-  showForm();
-  return "";
-});
+onClick("#sign-in", signInForOffers);
 
 onSubmit(async () => {
   const form = { birthdate: input("birthdate").value, predicates_only: input("predicates_only").checked };

@@ -1,6 +1,6 @@
 import type { Identity } from "@icp-sdk/core/agent";
 import { type _SERVICE, idlFactory, type Value } from "../../../../build/bindings/backend.did.ts";
-import { canister } from "./config.ts";
+import { ADDRESS_PARTS, canister } from "./config.ts";
 import { element } from "./page.ts";
 
 export const backend = canister<_SERVICE>(idlFactory);
@@ -26,7 +26,7 @@ export async function watchRecord(identity: Identity): Promise<void> {
 function addressLine(address?: Value): string | undefined {
   if (!address || !("Map" in address)) return undefined;
   const fields = Object.fromEntries(address.Map);
-  const parts = ["street_address", "postal_code", "locality", "region", "country"].map((name) => fields[name]);
+  const parts = ADDRESS_PARTS.map((name) => fields[name]);
   return parts.flatMap((part) => (part && "Text" in part ? [part.Text] : [])).join(", ");
 }
 

@@ -16,6 +16,8 @@ export const config: Config = await (await fetch("/config.json")).json();
 
 export const GOOGLE = "https://accounts.google.com";
 
+export const ADDRESS_PARTS = ["street_address", "postal_code", "locality", "region", "country"] as const;
+
 /** Calls this app's canister as `identity`, or anonymously. */
 export function canister<Service>(idl: IDL.InterfaceFactory): (identity?: Identity) => Service {
   const rootKey = config.rootKey && Uint8Array.from(config.rootKey);

@@ -2,10 +2,8 @@
 
 import { type _SERVICE, type Address, type Field, idlFactory } from "../../../../build/bindings/issuer.did.ts";
 import { type AuthenticateOptions, authenticate } from "../../../client/src/index.js";
-import { canister, config, ok } from "./config.ts";
+import { ADDRESS_PARTS, canister, config, ok } from "./config.ts";
 import { element, input } from "./page.ts";
-
-export const ADDRESS_PARTS = ["street_address", "postal_code", "locality", "region", "country"] as const;
 
 const issuer = canister<_SERVICE>(idlFactory);
 let signedIn = issuer();
@@ -21,6 +19,13 @@ export async function signIn(request: Partial<AuthenticateOptions>): Promise<Map
   const { fields } = ok(await issuer(identityWithAttributes).register());
   signedIn = issuer(identity);
   return new Map(fields.map((field) => [field.name, field]));
+}
+
+/** Signs in, asks only for leave to offer claims, and shows the form. */
+export async function signInForOffers(): Promise<string> {
+  await signIn({ offers: true });
+  showForm();
+  return "";
 }
 
 /** The canister checks and signs in an update, shows the signature in a query, and then offers the claim. */

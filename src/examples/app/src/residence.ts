@@ -1,6 +1,6 @@
 import type { Field, Value } from "../../../../build/bindings/issuer.did.ts";
-import { ok } from "./config.ts";
-import { ADDRESS_PARTS, offer, showForm, signIn, typedAddress } from "./issuer.ts";
+import { ADDRESS_PARTS, ok } from "./config.ts";
+import { offer, showForm, signIn, typedAddress } from "./issuer.ts";
 import { element, input, onClick, onSubmit } from "./page.ts";
 
 let savedAddress = "";

@@ -1,12 +1,8 @@
 import { ok } from "./config.ts";
-import { offer, showForm, signIn, typedAddress } from "./issuer.ts";
+import { offer, signIn, signInForOffers, typedAddress } from "./issuer.ts";
 import { onClick, onSubmit } from "./page.ts";
 
-onClick("#sign-in", async () => {
-  await signIn({ offers: true });
-  showForm();
-  return "";
-});
+onClick("#sign-in", signInForOffers);
 
 onSubmit(async () => {
   await offer((shop) => shop.submit_address(typedAddress()).then(ok));

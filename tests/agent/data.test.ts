@@ -3,7 +3,19 @@ import { readFile } from "node:fs/promises";
 import { after, test } from "node:test";
 import { signInWithGoogle } from "../browser/window.ts";
 import { connect, inspect, ok, World } from "../world/index.ts";
-import { addClaim, address, button, claimsOf, dialog, newPerson, openAs, row, sees, text } from "./panel.ts";
+import {
+  addClaim,
+  addGamesPersona,
+  address,
+  button,
+  claimsOf,
+  dialog,
+  newPerson,
+  openAs,
+  row,
+  sees,
+  text,
+} from "./panel.ts";
 
 const SHOP = "https://shop.example";
 
@@ -27,14 +39,7 @@ async function exportedBy(t) {
   const person = await newPerson(world);
   const name = await addClaim(person, "name", text("Zoë 李"));
   await addClaim(person, "address", address("1 Lake Road"));
-  ok(
-    await person.actor.set_persona({
-      id: [],
-      name: "Games",
-      icon: "🎮",
-      defaults: [{ name: "name", claim_id: name.id }],
-    }),
-  );
+  await addGamesPersona(person, name);
   await connect(person, { origin: SHOP, keys: ["name"] });
   const { page } = await openAs(world, t, person, "/#/privacy");
   return { person, page, file: await download(page), data: await ownData(person) };

@@ -106,6 +106,12 @@ export async function addClaim(person, name, value) {
   return ok(await person.actor.set_claim({ id: [], name, value }));
 }
 
+/** A persona whose default name is this claim. */
+export async function addGamesPersona(person, nameClaim) {
+  const defaults = [{ name: "name", claim_id: nameClaim.id }];
+  return ok(await person.actor.set_persona({ id: [], name: "Games", icon: "🎮", defaults }));
+}
+
 export async function claimsOf(person) {
   return ok(await person.actor.list_claims());
 }

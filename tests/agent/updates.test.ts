@@ -6,6 +6,7 @@ import { startApp } from "../world/examples.ts";
 import { connect, inspect, ok, World } from "../world/index.ts";
 import {
   addClaim,
+  addGamesPersona,
   address,
   button,
   choosing,
@@ -121,14 +122,7 @@ test("an app that is moved to a persona and kept up to date follows that persona
   const origin = "https://forum.example";
   const person = await newPerson(world);
   const name = await addClaim(person, "name", text("Pixel"));
-  ok(
-    await person.actor.set_persona({
-      id: [],
-      name: "Games",
-      icon: "🎮",
-      defaults: [{ name: "name", claim_id: name.id }],
-    }),
-  );
+  await addGamesPersona(person, name);
   const backend = Ed25519KeyIdentity.generate().getPrincipal();
   await connect(person, { origin, keys: ["name"], backend }, { choose: choosing(name) });
 

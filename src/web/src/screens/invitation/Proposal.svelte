@@ -2,7 +2,7 @@
 <script lang="ts">
 import { untrack } from "svelte";
 import { ok, PlainError } from "../../hub/errors.ts";
-import type { Invitation } from "../../hub/types.ts";
+import type { Decision, Invitation } from "../../hub/types.ts";
 import { initialAnswer, toDecision } from "../../state/consent/answer.ts";
 import { currentLogin } from "../../state/frame/current-login.svelte.ts";
 import { Task } from "../../state/task.svelte.ts";
@@ -34,17 +34,25 @@ let label = $state(from_name);
 // Nothing starts ticked: the hub cannot tell who is asking.
 let answers = $state(questions.map((question) => ({ ...initialAnswer(question), share: false })));
 
-function answer(accept: boolean): void {
-  task.run(async () => {
-    if (accept && label.trim() === "") throw new PlainError("Fill in your name for this person.");
-    if (accept && asksForDetails && !answers.some(({ share }) => share))
-      throw new PlainError("Tick what you want to share, or decline.");
-    const decisions = accept ? invitation.questions.map((question, index) => toDecision(question, answers[index])) : [];
-    await currentLogin.perform(async (hub) => {
-      ok(await hub.answer_invitation({ secret, accept, label: accept ? label : from_name, decisions }));
-      // Before the page loads the link again, and finds it used.
-      onanswered(outcome(accept));
-    });
+function accept(): Promise<void> {
+  if (label.trim() === "") throw new PlainError("Fill in your name for this person.");
+  const sharesNothing = asksForDetails && !answers.some(({ share }) => share);
+  if (sharesNothing) throw new PlainError("Tick what you want to share, or decline.");
+  return send(
+    true,
+    invitation.questions.map((question, index) => toDecision(question, answers[index])),
+  );
+}
+
+function decline(): Promise<void> {
+  return send(false, []);
+}
+
+function send(accepted: boolean, decisions: Decision[]): Promise<void> {
+  return currentLogin.perform(async (hub) => {
+    ok(await hub.answer_invitation({ secret, accept: accepted, label: accepted ? label : from_name, decisions }));
+    // Before the page loads the link again, and finds it used.
+    onanswered(outcome(accepted));
   });
 }
 
@@ -86,8 +94,8 @@ function outcome(accepted: boolean): { title: string; text: string } {
   <Problem text={task.problem} />
   <ClickGuard>
     <div class="stack tight">
-      <button type="button" class="primary" aria-disabled={task.busy || undefined} onclick={() => answer(true)}>{asksForDetails ? "Share" : "Accept"}</button>
-      <button type="button" aria-disabled={task.busy || undefined} onclick={() => answer(false)}>Decline</button>
+      <button type="button" class="primary" aria-disabled={task.busy || undefined} onclick={() => task.run(accept)}>{asksForDetails ? "Share" : "Accept"}</button>
+      <button type="button" aria-disabled={task.busy || undefined} onclick={() => task.run(decline)}>Decline</button>
     </div>
   </ClickGuard>
   <button type="button" class="link" onclick={() => currentLogin.signOut()}>Use another account</button>

@@ -1,13 +1,15 @@
 //! An app's backend that registers its users' verified email, and keeps up with the hub's notices.
 
-mod store;
-
 use attribute_hub_verify::{
     Attributes, CertifiedAttributes, Notice, NoticeEvent, Notices, Options, Refusal, Value, bare_name, canister,
 };
 use candid::{CandidType, Deserialize, Principal};
-use ic_cdk::api::{canister_self, env_var_name_exists, env_var_value, is_controller, msg_caller};
+use example_shared::setup;
+use example_shared::store::{self, PerUser};
+use ic_cdk::api::msg_caller;
 use ic_cdk::{init, post_upgrade, query, update};
+
+const USERS: PerUser<User> = PerUser::new("user");
 
 #[derive(CandidType, Deserialize, Default)]
 struct Config {
@@ -48,7 +50,7 @@ fn save(attributes: &Attributes) -> Result<User, Refusal> {
         address: attributes.get("address")?.or(attributes.get("self:address")?).map(|found| found.value.clone()),
         signed_at: attributes.issued_at(),
     };
-    store::set_user(attributes.principal(), &user);
+    USERS.set(attributes.principal(), &user);
     Ok(user)
 }
 
@@ -65,7 +67,7 @@ fn greet() -> String {
 
 #[query]
 fn get_user() -> Option<User> {
-    store::user(msg_caller())
+    USERS.get(msg_caller())
 }
 
 #[update]
@@ -79,12 +81,12 @@ fn attribute_hub_notify(batch: Notices) -> Result<(), String> {
 
 fn apply(notice: Notice) {
     // A notice can be late: the user may have registered again since.
-    let Some(mut user) = store::user(notice.user).filter(|user| user.signed_at <= notice.at) else { return };
+    let Some(mut user) = USERS.get(notice.user).filter(|user| user.signed_at <= notice.at) else { return };
     let (key, value) = match notice.event {
         // If you demand a level or a quality at registration, check `Options::admits` here.
         Some(NoticeEvent::Changed { key, value, .. }) => (key, Some(value)),
         Some(NoticeEvent::Lapsed { key } | NoticeEvent::Revoked { key }) => (key, None),
-        Some(NoticeEvent::Erase) => return store::remove_user(notice.user),
+        Some(NoticeEvent::Erase) => return USERS.remove(notice.user),
         _ => return,
     };
     let text = value.as_ref().and_then(Value::as_text).map(str::to_owned);
@@ -94,7 +96,7 @@ fn apply(notice: Notice) {
         "address" | "self:address" => user.address = value,
         _ => return,
     }
-    store::set_user(notice.user, &user);
+    USERS.set(notice.user, &user);
 }
 
 #[init]
@@ -109,9 +111,7 @@ fn post_upgrade(config: Option<Config>) {
 
 #[update]
 fn configure(config: Config) -> Result<(), Refusal> {
-    if !is_controller(&msg_caller()) {
-        return Err(Refusal::new("NotController", "Only a controller can configure this canister."));
-    }
+    setup::require_controller()?;
     start(config)
 }
 
@@ -121,12 +121,9 @@ fn get_config() -> Config {
 }
 
 fn start(change: Config) -> Result<(), Refusal> {
-    // `icp deploy` tells each canister the ids of the others.
-    const HUB: &str = "PUBLIC_CANISTER_ID:hub";
-    let deployed_hub = || env_var_name_exists(HUB).then(|| env_var_value(HUB))?.parse().ok();
-    let old = store::config();
-    let hub = change.hub.or(old.hub).or_else(deployed_hub);
-    let origin = change.origin.or(old.origin).unwrap_or_else(|| format!("https://{}.icp0.io", canister_self()));
+    let old: Config = store::config();
+    let hub = change.hub.or(old.hub).or_else(setup::deployed_hub);
+    let origin = change.origin.or(old.origin).unwrap_or_else(setup::own_origin);
     if let Some(hub) = hub {
         canister::configure(hub, &origin)?;
     }

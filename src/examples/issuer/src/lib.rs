@@ -6,14 +6,14 @@
 mod address;
 mod age;
 mod profile;
-mod store;
 
 use address::Address;
 use attribute_hub_verify::{Claim, Notices, Options, Refusal, canister};
 use candid::{CandidType, Deserialize, Principal};
-use ic_cdk::api::{canister_self, env_var_name_exists, env_var_value, is_controller, msg_caller, time};
+use example_shared::{setup, store};
+use ic_cdk::api::{msg_caller, time};
 use ic_cdk::{init, post_upgrade, query, update};
-use profile::Profile;
+use profile::{PROFILES, Profile};
 
 #[derive(CandidType, Deserialize, Clone, Copy, PartialEq)]
 enum Role {
@@ -55,13 +55,13 @@ fn register() -> Result<Profile, Refusal> {
     let mut attributes = canister::verify_sender_info(&Options::new())?;
     canister::verify_evidence(&mut attributes)?;
     let profile = Profile::of(&attributes);
-    store::set_profile(attributes.principal(), &profile);
+    PROFILES.set(attributes.principal(), &profile);
     Ok(profile)
 }
 
 #[query]
 fn get_profile() -> Option<Profile> {
-    store::profile(msg_caller())
+    PROFILES.get(msg_caller())
 }
 
 #[update]
@@ -114,9 +114,7 @@ fn post_upgrade(config: Option<Config>) {
 
 #[update]
 fn configure(config: Config) -> Result<(), Refusal> {
-    if !is_controller(&msg_caller()) {
-        return Err(Refusal::new("NotController", "Only a controller can configure this canister."));
-    }
+    setup::require_controller()?;
     start(config)
 }
 
@@ -126,12 +124,9 @@ fn get_config() -> Config {
 }
 
 fn start(change: Config) -> Result<(), Refusal> {
-    // `icp deploy` tells each canister the ids of the others.
-    const HUB: &str = "PUBLIC_CANISTER_ID:hub";
-    let deployed_hub = || env_var_name_exists(HUB).then(|| env_var_value(HUB))?.parse().ok();
-    let old = store::config();
-    let hub = change.hub.or(old.hub).or_else(deployed_hub);
-    let origin = change.origin.or(old.origin).unwrap_or_else(|| format!("https://{}.icp0.io", canister_self()));
+    let old: Config = store::config();
+    let hub = change.hub.or(old.hub).or_else(setup::deployed_hub);
+    let origin = change.origin.or(old.origin).unwrap_or_else(setup::own_origin);
     if let Some(hub) = hub {
         canister::configure(hub, &origin)?;
     }
@@ -141,7 +136,7 @@ fn start(change: Config) -> Result<(), Refusal> {
 
 /// The caller, if this canister has one of the roles. Whether it may offer to them is the hub's check.
 fn user_of(roles: &[Role]) -> Result<Principal, Refusal> {
-    if !store::config().role.is_some_and(|role| roles.contains(&role)) {
+    if !store::config::<Config>().role.is_some_and(|role| roles.contains(&role)) {
         return Err(Refusal::new("WrongRole", "This app does not vouch for that."));
     }
     if msg_caller() == Principal::anonymous() {

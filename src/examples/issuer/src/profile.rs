@@ -1,8 +1,10 @@
 //! What a user has shared, as a form needs it.
 
-use crate::store;
 use attribute_hub_verify::{Attribute, Attributes, Level, Notice, NoticeEvent, Value, bare_name};
 use candid::{CandidType, Deserialize, Principal};
+use example_shared::store::PerUser;
+
+pub const PROFILES: PerUser<Profile> = PerUser::new("profile");
 
 #[derive(CandidType, Deserialize)]
 pub struct Profile {
@@ -44,7 +46,7 @@ impl Field {
 
 pub fn apply(notice: Notice) {
     // A notice can be late: the user may have registered again since.
-    let Some(mut profile) = store::profile(notice.user).filter(|one| one.signed_at <= notice.at) else { return };
+    let Some(mut profile) = PROFILES.get(notice.user).filter(|one| one.signed_at <= notice.at) else { return };
     match notice.event {
         Some(NoticeEvent::Changed { key, value, level }) => {
             profile.fields.retain(|field| field.key != key);
@@ -55,8 +57,8 @@ pub fn apply(notice: Notice) {
         Some(NoticeEvent::Lapsed { key } | NoticeEvent::Revoked { key }) => {
             profile.fields.retain(|field| field.key != key);
         }
-        Some(NoticeEvent::Erase) => return store::remove_profile(notice.user),
+        Some(NoticeEvent::Erase) => return PROFILES.remove(notice.user),
         _ => return,
     }
-    store::set_profile(notice.user, &profile);
+    PROFILES.set(notice.user, &profile);
 }

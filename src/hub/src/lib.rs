@@ -1,34 +1,28 @@
 //! The Attribute Hub canister.
 //!
-//! `canister` holds the endpoints and all that touches the IC. The rest is plain Rust over a [`Hub`]
-//! that is given the clock and the caller. One sign-in runs through it like this:
+//! Each folder is a layer, and imports only from those below it:
 //!
 //! ```text
-//! canister::sign_in ─> anchor::sign_in ─> openid::token      verifies the ID token
-//!                                     ├─> anchor::account    finds the anchor, refreshes its claims
-//!                                     └─> consent::authorize ─> consent::release   checks the grants
-//!                                                            └─> signing::prepare  certifies
+//! canister   entry points, the timer, outcalls: all that touches the IC
+//! protocols  a wire format in, a flow called, a wire format out
+//! flows      one file for each thing that a caller or a job does
+//! sharing    connections, grants, `release`, relations, notices, prepared signatures
+//! claims     what is known of a person, and how well
+//! identity   anchors, their ways to sign in, logins, ID tokens
+//! registry   what operators set
+//! store      tables, the transaction, the schedule, limits and budgets
 //! ```
+//!
+//! A layer that has news for a higher one records an [`Event`](store::event::Event).
+//! `docs/architecture.md` follows one sign-in through them, and `tests/layers` holds them to this.
 
-pub mod anchor;
 pub mod canister;
-pub mod claim;
-pub mod consent;
-pub mod history;
-pub mod http;
-pub mod limits;
-pub mod notice;
-pub mod openid;
-pub mod portability;
+pub mod claims;
+pub mod flows;
+pub mod identity;
+pub mod protocols;
 pub mod registry;
-pub mod relation;
-pub mod signing;
-pub mod storage;
-
-mod hub;
-mod secret;
-mod text;
-
-pub use hub::Hub;
+pub mod sharing;
+pub mod store;
 
 pub type Result<T> = std::result::Result<T, attribute_hub_types::api::Cause>;

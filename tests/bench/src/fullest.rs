@@ -41,7 +41,7 @@ fn fill(world: &World) {
         let SignInOpenId { id_token, salt, .. } = scene::token(&user, 100 + number as u64);
         user.link_openid(LinkOpenId { id_token, salt, unsigned_name: None }).unwrap();
     }
-    for number in 0..KEYS.max {
+    for number in 0..AUTHENTICATORS.max {
         user.add_key(passkey(&world.stranger(), &format!("credential {number:020}"))).unwrap();
     }
     let names = [

@@ -6,7 +6,7 @@ use crate::{
     report::{Row, Target, grouped},
     scene::{self, Cost, START, cost_of, mean_cost, one_click, sign_in, sign_in_and_fetch},
 };
-use attribute_hub::{Hub, anchor::sign_in::with_token};
+use attribute_hub::flows::{hub::Hub, sign_in::with_token};
 use hub_e2e::*;
 use std::{cell::RefCell, rc::Rc};
 

@@ -49,7 +49,7 @@ pub fn claims(caller: Principal, person: u64, now: u64) -> Json {
     json!({
         "iss": GOOGLE, "azp": GOOGLE_CLIENT, "aud": GOOGLE_CLIENT, "sub": format!("1{person:020}"),
         "email": format!("ada.love{person:07}@gmail.com"), "email_verified": true, "at_hash": "0123456789abcdefghijkl",
-        "nonce": attribute_hub::openid::token::nonce(&SALT, caller), "name": "Ada Lovelace", "given_name": "Ada", "family_name": "Lovelace",
+        "nonce": attribute_hub::identity::token::verify::nonce(&SALT, caller), "name": "Ada Lovelace", "given_name": "Ada", "family_name": "Lovelace",
         "picture": format!("https://lh3.googleusercontent.com/a/ACg8oc{person:048}=s96-c"),
         "nbf": now / SECOND - 300, "iat": now / SECOND, "exp": now / SECOND + 3600, "jti": "0".repeat(40),
     })

@@ -135,4 +135,7 @@ methods! {
     update remove_issuer(RemoveIssuer) -> ();
     query get_settings() -> Settings;
     update update_settings(SettingsChange) -> Settings;
+    query get_workload() -> Workload;
+    update set_daily_caps(DailyCapsChange) -> DailyCaps;
+    update restart_jobs() -> RestartedJobs;
 }

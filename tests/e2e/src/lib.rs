@@ -17,7 +17,7 @@ pub use stored::{load_image, native_hub, stable_image};
 pub use user::{Got, User};
 pub use world::{APPLE, CLIENT_ID, GOOGLE, MICROSOFT, SALT, World, module, vector};
 
-pub use attribute_hub::limits::{self, DAY, HOUR, MINUTE, SECOND};
+pub use attribute_hub::store::limits::{self, DAY, HOUR, MINUTE, SECOND};
 pub use attribute_hub_types::{Level, Value, api::*};
 pub use candid::Principal;
 pub use serde_json::{Value as Json, json};

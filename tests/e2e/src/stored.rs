@@ -1,7 +1,7 @@
 //! The hub's stable memory, seen from outside the canister.
 
 use crate::World;
-use attribute_hub::Hub;
+use attribute_hub::flows::hub::Hub;
 use std::{cell::RefCell, rc::Rc};
 
 pub fn stable_image(world: &World) -> Vec<u8> {

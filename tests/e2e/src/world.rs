@@ -1,7 +1,7 @@
 //! One hub on a replica, with Google played by a server of the test.
 
 use crate::*;
-use attribute_hub::openid::token::nonce;
+use attribute_hub::identity::token::verify::nonce;
 use stand_in_client::{Identity, Replica};
 use std::{
     path::Path,

@@ -1,17 +1,18 @@
 //! The parsers that need a hub around them.
 
 use attribute_hub::{
-    Hub,
-    anchor::{self, sign_in},
-    claim::{normalise, persona},
-    limits::SECOND,
-    openid::{provider, token},
-    portability::import,
-    registry,
+    flows::{admin, hub::Hub, jobs, own_claims, sign_in},
+    identity::token::verify as token,
+    protocols::data_file::read,
+    registry::normalise,
+    store::{
+        budget::ledger::Ledger,
+        limits::{DAILY_CAPS, SECOND},
+    },
 };
 use attribute_hub_types::{
     Level, Value,
-    api::{Cause, KeyKind, NewKey, ProviderConfig, SignUp},
+    api::{Config, ImportData, KeyKind, NewKey, ProviderConfig, SignUp},
 };
 use base64::{Engine, engine::general_purpose::URL_SAFE_NO_PAD};
 use candid::Principal;
@@ -29,8 +30,9 @@ thread_local! {
 
 /// The input is a header and a payload on two lines, which the provider signs, and also a whole token.
 pub fn token(bytes: &[u8]) -> bool {
-    let verifies =
-        |text: &str| HUB.with_borrow(|hub| token::verify(&hub.registry, text, &[0; 32], LOGIN, NOW * SECOND).is_ok());
+    let verifies = |text: &str| {
+        HUB.with_borrow(|hub| token::verify(&hub.context.registry, text, &[0; 32], LOGIN, NOW * SECOND).is_ok())
+    };
     assert!(!verifies(&String::from_utf8_lossy(bytes)));
     let parts: Vec<String> = bytes.splitn(2, |byte| *byte == b'\n').map(|part| URL_SAFE_NO_PAD.encode(part)).collect();
     let message = parts.join(".");
@@ -70,29 +72,34 @@ pub fn value(bytes: &[u8]) -> bool {
             .map(|name| (name, value.clone()))
     });
     HUB.with_borrow(|hub| {
-        let accepted =
-            attempts.filter_map(|(name, value)| Some((name, normalise::value(&hub.registry, name, &value).ok()?)));
-        accepted.map(|(name, normal)| assert_eq!(normalise::value(&hub.registry, name, &normal), Ok(normal))).count()
+        let accepted = attempts.filter_map(|(name, value)| {
+            Some((name, normalise::value(&hub.context.registry.definitions, name, &value).ok()?))
+        });
+        accepted
+            .map(|(name, normal)| {
+                assert_eq!(normalise::value(&hub.context.registry.definitions, name, &normal), Ok(normal))
+            })
+            .count()
             > 0
     })
 }
 
-/// The transaction always ends in an error, so each input meets an empty anchor.
+/// Nothing is committed, so each input meets an empty anchor.
 pub fn import(bytes: &[u8]) -> bool {
-    let mut accepted = false;
-    let attempt = |person: &mut anchor::Person| {
-        assert!(person.claims().is_empty() && persona::list(person).is_empty());
-        let imported = import::import(person, bytes)?;
-        assert_eq!(
-            (person.claims().len(), persona::list(person).len()),
-            (imported.claims as usize, imported.personas as usize)
-        );
-        assert!(person.claims().iter().all(|claim| claim.level == Level::SelfAsserted));
-        accepted = true;
-        Err::<(), _>(Cause::NotAllowed)
+    let held = |hub: &mut Hub| {
+        let claims = own_claims::list(hub, LOGIN).expect("a login");
+        assert!(claims.iter().all(|claim| claim.level == Level::SelfAsserted));
+        (claims.len(), own_claims::list_personas(hub, LOGIN).expect("a login").len())
     };
-    HUB.with_borrow_mut(|hub| hub.transact(NOW * SECOND, |hub| anchor::act_as(hub, LOGIN, attempt))).ok();
-    accepted
+    let attempt = |hub: &mut Hub| {
+        assert_eq!(held(hub), (0, 0));
+        // A fuzzer makes more calls than any rate allows.
+        hub.context.ledger = Ledger::new(DAILY_CAPS);
+        let Ok(imported) = read::import(hub, LOGIN, ImportData { file: bytes.to_vec().into() }) else { return false };
+        assert_eq!(held(hub), (imported.claims as usize, imported.personas as usize));
+        true
+    };
+    HUB.with_borrow_mut(|hub| hub.read(NOW * SECOND, attempt))
 }
 
 pub fn import_seed() -> Vec<u8> {
@@ -111,7 +118,7 @@ pub fn import_seed() -> Vec<u8> {
 fn new_hub() -> Hub {
     let mut hub = Hub::open(Default::default(), Principal::from_slice(&[1]), 0).expect("an empty memory");
     let set_up = |hub: &mut Hub| {
-        registry::set_salt(hub, [0; 32]);
+        jobs::set_salt(hub, [0; 32]);
         let seed_keys = String::from_utf8(key_set_seed()).ok();
         let config = ProviderConfig {
             issuer: "microsoft".into(),
@@ -120,7 +127,7 @@ fn new_hub() -> Hub {
             seed_keys,
             ..Default::default()
         };
-        provider::install(hub, provider::draft(hub, config)?)?;
+        admin::configure(hub, Config { providers: Some(vec![config]), settings: None })?;
         let key = NewKey { public_key: vec![0x30, 1, 0].into(), label: "K".into(), kind: KeyKind::RecoveryPhrase };
         sign_in::sign_up(hub, LOGIN, SignUp { key, app: None })
     };

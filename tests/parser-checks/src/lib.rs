@@ -4,8 +4,8 @@ mod certificate;
 mod hub;
 
 use attribute_hub::{
-    http::callback,
-    openid::{discovery, key_set},
+    protocols::pages::callback,
+    registry::provider::{discovery, key_set},
 };
 use attribute_hub_types::{
     Key, Level, Origin, Value,

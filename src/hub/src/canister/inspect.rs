@@ -1,29 +1,71 @@
-//! Sheds updates before the hub pays for them. One node decides this, so every method checks again.
+//! Sheds updates before the hub pays for them. One node decides this, and canisters skip it, so every
+//! method checks again.
 //!
-//! It does not look at logins: a caller whose login has expired is owed a typed error.
+//! An ordinary call is let through even if it will be refused, because its caller is owed a typed error.
+//! A large one is rehearsed first, which costs the hub nothing, and so is every call once refusals have
+//! used up the day's cap.
 
-use super::{state, wire};
-use crate::{Result, limits};
-use ic_cdk::api::{accept_message, msg_arg_data, msg_method_name};
+use super::{
+    method::Method,
+    methods::{Listed, METHODS},
+    outcall, state,
+};
+use crate::{
+    Result,
+    flows::hub::Hub,
+    store::{budget::ledger::Call, limits},
+};
+use attribute_hub_types::api::Cause;
+use candid::Principal;
+use ic_cdk::api::{accept_message, msg_arg_data, msg_caller, msg_method_name};
 
 #[ic_cdk::inspect_message]
 fn inspect() {
-    match admit(&msg_method_name(), msg_arg_data().len()) {
+    let name = msg_method_name();
+    let Some(listed) = METHODS.iter().find(|listed| listed.rules.name == name) else {
+        ic_cdk::trap(if name == outcall::TRANSFORM { outcall::FOR_THE_SYSTEM } else { "The hub has no such method." });
+    };
+    match state::read(|hub| admit(hub, listed, msg_caller(), &msg_arg_data())) {
         Ok(()) => accept_message(),
         Err(refusal) => ic_cdk::trap(refusal.to_string()),
     }
 }
 
-fn admit(method: &str, bytes: usize) -> Result<()> {
-    // A gateway passes a form post on anonymously, with the browser's headers.
-    if method == "http_request_update" {
-        return limits::FORM_BYTES.check(bytes / 2);
+fn admit(hub: &mut Hub, listed: &Listed, caller: Principal, argument: &[u8]) -> Result<()> {
+    let (method, bytes) = (&listed.rules, argument.len());
+    if method.is_query {
+        return admit_query(method, caller, bytes);
     }
-    let caller = state::caller()?;
-    let is_import = method == "import_data";
-    // The hub pays for each byte, so only a login may send a whole file.
-    if is_import && bytes > limits::ARGUMENT_BYTES.max {
-        state::read(|hub| crate::anchor::read_as(hub, caller, |_| Ok(())))?;
+    method.check_caller(caller)?;
+    method.size.check_leniently(bytes)?;
+
+    let fits = method.size.check_own(bytes);
+    let is_large = bytes > limits::ORDINARY_BYTES;
+    let can_afford_refusals = hub.context.ledger.check_refusals().is_ok();
+    if fits.is_ok() && !is_large && can_afford_refusals {
+        return Ok(());
     }
-    wire::check_size(is_import, bytes)
+    hub.context.ledger.call = Call { is_large, is_rehearsal: true };
+    let outcome = method.admit_by_caller(hub, caller).unwrap_or_else(|| (listed.rehearse)(hub, caller, argument));
+    if hub.context.ledger.has_payer() {
+        return Ok(());
+    }
+    fits?;
+    match outcome {
+        // Someone who has merely run out of budget is told until when.
+        Err(Cause::RateLimited { .. }) if can_afford_refusals => Ok(()),
+        other => other,
+    }
+}
+
+/// A query that is sent as an update costs cycles, and leaves no trace by which anyone could be charged.
+fn admit_query(method: &Method, caller: Principal, bytes: usize) -> Result<()> {
+    if caller == Principal::anonymous() {
+        return Err(Cause::AnonymousCaller);
+    }
+    method.size.check_own(bytes)?;
+    if bytes > limits::ORDINARY_BYTES {
+        return Err(Cause::invalid("call", "with an argument this large, call the method as a query"));
+    }
+    Ok(())
 }

@@ -1,18 +1,13 @@
 //! Install and upgrade. There is no `pre_upgrade`: all that lasts is in stable memory already.
 
-use super::{
-    state::{self, State},
-    timer,
-};
+use super::{alarm, state, timer};
 use crate::{
-    Hub, Result,
-    http::{metrics::Counters, site::Site},
-    openid::provider::{self, Provider},
-    registry::settings,
+    flows::{admin, hub::Hub},
+    protocols::pages::site::Site,
 };
 use attribute_hub_types::api::Config;
 use candid::DecoderConfig;
-use ic_cdk::api::{canister_self, msg_arg_data, root_key, time};
+use ic_cdk::api::{canister_self, is_controller, msg_arg_data, root_key, time};
 use ic_stable_structures::DefaultMemoryImpl;
 
 #[ic_cdk::init(hidden)]
@@ -26,26 +21,16 @@ fn post_upgrade() {
 }
 
 /// A trap here fails the install or upgrade, and the old code runs on.
-#[candid::candid_method(init)]
 fn start(config: Option<Config>) {
     let hub = Hub::open(DefaultMemoryImpl::default(), canister_self(), time());
-    let hub = hub.unwrap_or_else(|error| ic_cdk::trap(error.to_string()));
-    state::install(State { hub, site: Site::new(canister_self(), &root_key()), counters: Counters::default() });
-    if let Err(cause) = state::change(|hub| configure(hub, config.unwrap_or_default())) {
+    let mut hub = hub.unwrap_or_else(|error| ic_cdk::trap(error.to_string()));
+    hub.is_controller = is_controller;
+    state::install(hub, Site::new(canister_self(), &root_key()));
+    alarm::start(timer::tick);
+    if let Err(cause) = state::change(|hub| admin::configure(hub, config.unwrap_or_default())) {
         ic_cdk::trap(format!("The argument is refused. {cause}"));
     }
-    state::publish_domains();
-    timer::start_watchdog();
-}
-
-fn configure(hub: &mut Hub, config: Config) -> Result<()> {
-    if let Some(change) = config.settings {
-        settings::update(hub, change)?;
-    }
-    for config in config.providers.unwrap_or_default() {
-        provider::install(hub, Provider::from_config(config, hub.now)?)?;
-    }
-    Ok(())
+    state::with_hub(|hub| state::publish_domains(hub));
 }
 
 /// Candid skips a misspelt field and reads a mistyped `opt` as `null`, and a hub that silently starts

@@ -1,27 +1,23 @@
-//! The endpoints, and all else that touches the IC. `candid/hub.did` documents each method.
+//! The entry points, and all else that touches the IC. `candid/hub.did` documents each method.
 //!
-//! An endpoint is `hidden` from `ic-cdk`, which would export it as taking bytes because it has its
-//! own decoder, and is declared with its real types by `candid_method`.
+//! ```text
+//! ingress ─> inspect ─┐
+//!     a canister ─────┴─> methods ─> call: size, Candid, a flow in a transaction, the reply, the bill
+//! the IC's timer ─> alarm ─> timer: lease what is due, then one message for each job
+//! ```
 
-mod admin;
-mod apps;
-mod backend;
-mod inspect;
-mod lifecycle;
-mod outcall;
-mod people;
-mod person;
-mod sign_in;
-mod state;
-mod timer;
-mod web;
-mod wire;
-
-/// The Candid that the endpoints amount to.
-pub fn interface() -> String {
-    use attribute_hub_types::api::*;
-    use ic_http_certification::{HttpRequest, HttpResponse, HttpUpdateRequest};
-    use state::Reply;
-    candid::export_service!();
-    __export_service()
-}
+pub mod alarm;
+pub mod call;
+pub mod inspect;
+pub mod interface;
+pub mod lifecycle;
+pub mod method;
+pub mod methods;
+pub mod outcall;
+pub mod price;
+pub mod sizes;
+pub mod state;
+pub mod timer;
+pub mod waiting;
+pub mod web;
+pub mod wire;

@@ -3,40 +3,49 @@
 //! Every node fetches for itself, and the answers must agree. So the transform parses the document
 //! and passes on only what the hub needs, in an order of its own.
 
+use super::wire;
 use crate::{
-    limits,
-    openid::{
+    registry::provider::{
+        config::{Fetched, Provider},
         discovery::{self, Discovery},
-        key_set,
-        provider::Provider,
-        refresh::Fetched,
+        key_set::{self, PublishedKey},
     },
-    storage,
+    store::{codec, limits},
 };
 use candid::{CandidType, Nat, Principal, define_function};
 use ic_cdk::{
-    api::{canister_self, cost_http_request, msg_caller},
+    api::{canister_self, cost_http_request, msg_arg_data, msg_caller, msg_reply},
     call::Call,
 };
 use serde::{Deserialize, de::DeserializeOwned};
 use serde_bytes::ByteBuf;
 
-const TRANSFORM: &str = "transform_provider_document";
+pub const TRANSFORM: &str = "transform_provider_document";
+pub const FOR_THE_SYSTEM: &str = "Only the system calls this method.";
 const KEY_SET: &str = "key set";
 const DISCOVERY: &str = "discovery document";
 
 /// Its discovery document if that is still needed, then its keys.
 pub async fn read(provider: &Provider) -> Fetched {
-    let mut completed = provider.clone();
-    let mut discovery = None;
-    if provider.needs_discovery() {
-        let document = fetch::<Discovery>(&discovery::url(&provider.issuer), DISCOVERY).await;
-        match document.and_then(|document| completed.complete(&document).map(|()| document)) {
-            Ok(document) => discovery = Some(document),
-            Err(reason) => return Fetched { discovery, keys: Err(reason) },
-        }
+    if !provider.needs_discovery() {
+        return Fetched { discovery: None, keys: fetch_keys(provider).await };
     }
-    Fetched { discovery, keys: fetch(&completed.jwks_uri.unwrap_or_default(), KEY_SET).await }
+    match discover(provider).await {
+        Ok((discovery, completed)) => Fetched { discovery: Some(discovery), keys: fetch_keys(&completed).await },
+        Err(reason) => Fetched { discovery: None, keys: Err(reason) },
+    }
+}
+
+/// The document, and the provider as the document completes it.
+async fn discover(provider: &Provider) -> Result<(Discovery, Provider), String> {
+    let discovery = fetch(&discovery::url(&provider.issuer), DISCOVERY).await?;
+    let mut completed = provider.clone();
+    completed.complete(&discovery)?;
+    Ok((discovery, completed))
+}
+
+async fn fetch_keys(provider: &Provider) -> Result<Vec<PublishedKey>, String> {
+    fetch(provider.jwks_uri.as_deref().unwrap_or_default(), KEY_SET).await
 }
 
 async fn fetch<T: DeserializeOwned>(url: &str, what: &str) -> Result<T, String> {
@@ -67,23 +76,24 @@ async fn fetch<T: DeserializeOwned>(url: &str, what: &str) -> Result<T, String> 
         .map_err(|error| error.to_string())
         .and_then(|answer| answer.candid().map_err(|error| error.to_string()))
         .map_err(failed)?;
-    storage::decode::<Result<T, String>>(&response.body).map_err(failed)
+    codec::decode::<Result<T, String>>(&response.body).map_err(failed)
 }
 
-#[ic_cdk::query(hidden, decode_with = "super::wire::decode")]
-fn transform_provider_document(arg: TransformArg) -> Response {
+#[ic_cdk::query(hidden, manual_reply = true)]
+fn transform_provider_document() {
     if msg_caller() != Principal::management_canister() {
-        ic_cdk::trap("Only the system calls this method.");
+        ic_cdk::trap(FOR_THE_SYSTEM);
     }
-    let TransformArg { response, context } = arg;
+    let (TransformArg { response, context },) =
+        wire::decode(&msg_arg_data()).unwrap_or_else(|reason| ic_cdk::trap(reason));
     let body = if response.status != 200u8 {
-        storage::encode(&Err::<(), _>(format!("the status is {}", response.status)))
+        codec::encode(&Err::<(), _>(format!("the status is {}", response.status)))
     } else if context == KEY_SET.as_bytes() {
-        storage::encode(&key_set::parse(&response.body))
+        codec::encode(&key_set::parse(&response.body))
     } else {
-        storage::encode(&discovery::parse(&response.body))
+        codec::encode(&discovery::parse(&response.body))
     };
-    Response { status: 200u8.into(), headers: Vec::new(), body: body.into() }
+    msg_reply(wire::encode(Response { status: 200u8.into(), headers: Vec::new(), body: body.into() }));
 }
 
 // The management canister's types. Its crate's builder prices outcalls through a system call that

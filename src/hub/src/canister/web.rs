@@ -1,54 +1,61 @@
 //! The HTTP endpoints.
 
-use super::{
-    state::with_state,
-    wire::{decode, encode},
+use super::state::{COUNTERS, with_site};
+use crate::{
+    Result,
+    flows::hub::Hub,
+    protocols::{
+        metrics::page::{self as metrics, Resources},
+        pages::{
+            callback,
+            response::{HTML, TEXT, uncertified},
+        },
+    },
 };
-use crate::http::{
-    HTML, TEXT, callback,
-    metrics::{self, Resources},
-    uncertified,
-};
-use candid::candid_method;
-use ic_cdk::{
-    api::{canister_cycle_balance, data_certificate, stable_size, time},
-    query, update,
-};
+use candid::Principal;
+use ic_cdk::api::{canister_cycle_balance, data_certificate, stable_size};
 use ic_http_certification::{HttpRequest, HttpResponse, HttpUpdateRequest, Method, StatusCode};
 
 const PAGE_BYTES: u64 = 64 * 1024;
 
-#[query(hidden, decode_with = "decode", encode_with = "encode")]
-#[candid_method(query)]
-fn http_request(request: HttpRequest<'static>) -> HttpResponse<'static> {
+pub fn answer_query(hub: &mut Hub, _: Principal, request: HttpRequest) -> Result<HttpResponse<'static>> {
     let path = request.get_path().unwrap_or_default();
-    let is_raw = |(name, host): &(String, String)| name.eq_ignore_ascii_case("host") && host.contains(".raw.");
-    if path == metrics::PATH && request.headers().iter().any(is_raw) {
-        return render_metrics();
+    if path == metrics::PATH && is_for_raw_host(&request) {
+        return Ok(metrics_page(hub));
     }
     // A path exempt from certification would let one node serve any script on the hub's origin.
-    if path == metrics::PATH || (path == callback::PATH && request.method() == Method::POST) {
-        return HttpResponse::builder().with_upgrade(true).build();
+    let is_posted_form = path == callback::PATH && request.method() == Method::POST;
+    if path == metrics::PATH || is_posted_form {
+        return Ok(HttpResponse::builder().with_upgrade(true).build());
     }
-    with_state(|state| state.site.serve(&path, &data_certificate().unwrap_or_default(), state.hub.signatures.hash()))
+    Ok(with_site(|site| site.serve(&path, &data_certificate().unwrap_or_default(), hub.signatures.hash())))
 }
 
-#[update(hidden, decode_with = "decode", encode_with = "encode")]
-#[candid_method(update)]
-fn http_request_update(request: HttpUpdateRequest<'static>) -> HttpResponse<'static> {
+pub fn answer_update(hub: &mut Hub, _: Principal, request: HttpUpdateRequest) -> Result<HttpResponse<'static>> {
     let page = match request.get_path().unwrap_or_default().as_str() {
-        metrics::PATH => return render_metrics(),
-        callback::PATH => with_state(|state| Some(callback::page(&state.site.page(callback::PATH)?, request.body()))),
+        metrics::PATH => return Ok(metrics_page(hub)),
+        callback::PATH => with_site(|site| Some(callback::page(&site.page(callback::PATH)?, request.body()))),
         _ => None,
     };
-    match page {
+    Ok(match page {
         Some(Ok(html)) => uncertified(StatusCode::OK, HTML, html),
         Some(Err(refusal)) => uncertified(StatusCode::PAYLOAD_TOO_LARGE, TEXT, refusal.to_string()),
         None => uncertified(StatusCode::NOT_FOUND, TEXT, "There is no such page.\n".to_owned()),
-    }
+    })
 }
 
-fn render_metrics() -> HttpResponse<'static> {
+/// For the inspection. Nobody pays for a form, and Apple's sign-in needs one, so an ordinary form is
+/// always served and a large one only while refusals have room.
+pub fn rehearse_update(hub: &mut Hub, _: Principal, _: HttpUpdateRequest) -> Result<()> {
+    let ledger = &hub.context.ledger;
+    if ledger.call.is_large { ledger.check_refusals() } else { Ok(()) }
+}
+
+fn is_for_raw_host(request: &HttpRequest) -> bool {
+    request.headers().iter().any(|(name, host)| name.eq_ignore_ascii_case("host") && host.contains(".raw."))
+}
+
+fn metrics_page(hub: &Hub) -> HttpResponse<'static> {
     #[cfg(target_arch = "wasm32")]
     let heap_pages = core::arch::wasm32::memory_size(0) as u64;
     #[cfg(not(target_arch = "wasm32"))]
@@ -58,9 +65,6 @@ fn render_metrics() -> HttpResponse<'static> {
         stable_bytes: stable_size() * PAGE_BYTES,
         cycles: canister_cycle_balance(),
     };
-    let text = with_state(|state| {
-        state.hub.now = time();
-        metrics::render(&state.hub, &state.counters, &resources)
-    });
-    uncertified(StatusCode::OK, "text/plain; version=0.0.4; charset=utf-8", text)
+    let text = COUNTERS.with_borrow(|counters| metrics::render(hub, counters, &resources));
+    uncertified(StatusCode::OK, metrics::CONTENT_TYPE, text)
 }

@@ -1,11 +1,10 @@
 //! Candid in and out, with quotas on what a caller can make the decoder do.
 
-use crate::limits;
 use candid::{
     CandidType, DecoderConfig,
     ser::{TypeSerialize, ValueSerializer},
+    utils::ArgumentDecoder,
 };
-use serde::de::DeserializeOwned;
 use std::{any::TypeId, cell::RefCell};
 
 /// In the decoder's own units. An argument at every limit needs a third of it.
@@ -13,32 +12,17 @@ const DECODING_QUOTA: usize = 12_000_000;
 const SKIPPING_QUOTA: usize = 10_000;
 const TYPE_TABLE_ENTRIES: usize = 200;
 
-/// Traps on what is not the method's Candid, as every canister does: there is no type to answer in.
-pub fn decode<T: CandidType + DeserializeOwned + 'static>(bytes: Vec<u8>) -> T {
-    if let Err(refusal) =
-        check_size(TypeId::of::<T>() == TypeId::of::<attribute_hub_types::api::ImportData>(), bytes.len())
-    {
-        ic_cdk::trap(refusal.to_string());
-    }
-    try_decode(&bytes).unwrap_or_else(|reason| ic_cdk::trap(reason))
-}
-
-pub fn try_decode<T: CandidType + DeserializeOwned>(bytes: &[u8]) -> Result<T, &'static str> {
+/// `A` is a tuple of arguments.
+pub fn decode<A: for<'b> ArgumentDecoder<'b>>(bytes: &[u8]) -> Result<A, &'static str> {
+    // A method that takes nothing reads nothing, whatever it is sent.
+    let bytes = if size_of::<A>() == 0 { b"DIDL\0\0" } else { bytes };
     let mut config = DecoderConfig::new();
     config.set_decoding_quota(DECODING_QUOTA).set_skipping_quota(SKIPPING_QUOTA).set_max_type_len(TYPE_TABLE_ENTRIES);
     config.set_full_error_message(false);
-    // A trap goes into the canister's log, and the decoder's own words can quote the argument.
-    candid::decode_one_with_config(bytes, &config).map_err(
+    // The decoder's own words can quote the argument.
+    candid::utils::decode_args_with_config(bytes, &config).map_err(
         |_| "The argument is not of this method's Candid type, or is too deeply nested or too costly to decode.",
     )
-}
-
-/// A file gets some room beyond its own limit, so that one just past it gets a typed error.
-pub fn check_size(is_import: bool, bytes: usize) -> crate::Result<()> {
-    if is_import && bytes <= limits::IMPORT_BYTES.max + limits::ARGUMENT_BYTES.max {
-        return Ok(());
-    }
-    if is_import { limits::IMPORT_BYTES.check(bytes) } else { limits::ARGUMENT_BYTES.check(bytes) }
 }
 
 /// Building a reply's type table costs more than most calls do, so each is built once.

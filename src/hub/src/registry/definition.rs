@@ -1,17 +1,75 @@
 //! The attributes that the hub knows by name.
 
-use super::{Registry, id_of};
+use super::text;
 use crate::{
-    Hub, Result, limits,
-    storage::{Kind, Record},
-    text,
+    Result,
+    store::{event::Event, ids::id_of_name, limits, path::Kind, table::HubTable, transaction::Store},
 };
 use attribute_hub_types::{
     api::{Cause, Definition, Field, Shape},
     check_name, names,
 };
+use std::collections::BTreeMap;
 
-pub fn set(hub: &mut Hub, mut definition: Definition) -> Result<()> {
+const DEFINITIONS: HubTable<u64, Definition> = HubTable::new(Kind::Definition);
+
+/// The shipped ones and the operator's, by name.
+pub struct Definitions(BTreeMap<String, Definition>);
+
+impl Definitions {
+    pub(super) fn load(store: &Store) -> Self {
+        let all = shipped().into_iter().chain(DEFINITIONS.all(store));
+        Self(all.map(|definition| (definition.name.clone(), definition)).collect())
+    }
+
+    pub fn get(&self, name: &str) -> Option<&Definition> {
+        self.0.get(name)
+    }
+
+    pub fn all(&self) -> Vec<Definition> {
+        self.0.values().cloned().collect()
+    }
+
+    /// For a custom attribute, the name itself.
+    pub fn label(&self, name: &str) -> String {
+        self.get(name).map_or(name, |definition| &definition.label).to_owned()
+    }
+
+    pub fn shape(&self, name: &str) -> Option<&Shape> {
+        self.get(name)?.shape.as_ref()
+    }
+
+    pub fn is_self_assertable(&self, name: &str) -> bool {
+        self.get(name).is_some_and(|definition| definition.self_assertable)
+    }
+
+    pub fn set(&mut self, store: &mut Store, definition: Definition) -> Result<()> {
+        let definition = checked(definition)?;
+        let others = self.0.keys().filter(|name| **name != definition.name);
+        limits::DEFINITIONS.check(others.count() + 1)?;
+        let was_self_assertable = self.is_self_assertable(&definition.name);
+        if was_self_assertable != definition.self_assertable {
+            store.record(Event::TrustChanged { may_be_less: was_self_assertable });
+        }
+        DEFINITIONS.put(store, id_of_name(&definition.name), &definition);
+        self.0.insert(definition.name.clone(), definition);
+        Ok(())
+    }
+
+    pub fn remove(&mut self, store: &mut Store, name: &str) -> Result<()> {
+        if shipped().iter().any(|shipped| shipped.name == name) {
+            return Err(Cause::invalid("name", "a standard attribute cannot be removed"));
+        }
+        let removed = self.0.remove(name).ok_or_else(|| Cause::not_found("definition"))?;
+        if removed.self_assertable {
+            store.record(Event::TrustChanged { may_be_less: true });
+        }
+        DEFINITIONS.remove(store, id_of_name(name));
+        Ok(())
+    }
+}
+
+fn checked(mut definition: Definition) -> Result<Definition> {
     check_name(&definition.name)?;
     definition.label = text::label("label", &definition.label)?;
     match &mut definition.shape {
@@ -28,33 +86,11 @@ pub fn set(hub: &mut Hub, mut definition: Definition) -> Result<()> {
     if shipped().iter().any(|shipped| shipped.name == definition.name && shipped.shape != definition.shape) {
         return Err(Cause::invalid("shape", "apps rely on the shape of a standard attribute"));
     }
-    limits::DEFINITIONS.check(hub.registry.definitions.keys().filter(|name| **name != definition.name).count() + 1)?;
-    hub.store.registry.write(0, id_of(&definition.name), &definition);
-    hub.registry.definitions.insert(definition.name.clone(), definition);
-    Ok(())
-}
-
-pub fn remove(hub: &mut Hub, name: &str) -> Result<()> {
-    if shipped().iter().any(|shipped| shipped.name == name) {
-        return Err(Cause::invalid("name", "a standard attribute cannot be removed"));
-    }
-    hub.registry.definitions.remove(name).ok_or_else(|| Cause::not_found("definition"))?;
-    hub.store.registry.erase::<Definition>(0, id_of(name));
-    Ok(())
-}
-
-impl Registry {
-    pub fn shape(&self, name: &str) -> Option<&Shape> {
-        self.definitions.get(name)?.shape.as_ref()
-    }
-
-    pub fn is_self_assertable(&self, name: &str) -> bool {
-        self.definitions.get(name).is_some_and(|definition| definition.self_assertable)
-    }
+    Ok(definition)
 }
 
 /// The OpenID standard claims, and the three that the hub derives.
-pub(super) fn shipped() -> Vec<Definition> {
+fn shipped() -> Vec<Definition> {
     let address = [
         ("street_address", "Street"),
         ("postal_code", "Postcode"),
@@ -108,8 +144,4 @@ fn check_fields(fields: &mut [Field]) -> Result<()> {
         }
     }
     if seen.is_empty() { Err(Cause::invalid("shape", "a structure needs a field")) } else { Ok(()) }
-}
-
-impl Record for Definition {
-    const KIND: Kind = Kind::Definition;
 }

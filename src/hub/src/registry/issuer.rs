@@ -1,18 +1,58 @@
 //! The issuers that the operator trusts.
 
-use super::{Registry, id_of, settings::check_identity};
+use super::text::{self, check_identity};
 use crate::{
-    Hub, Result, limits,
-    storage::{Kind, Record},
-    text,
+    Result,
+    store::{event::Event, ids::id_of_name, limits, path::Kind, table::HubTable, transaction::Store},
 };
 use attribute_hub_types::{
     api::{Cause, Issuer},
     check_name, names,
 };
 use candid::Principal;
+use std::collections::BTreeMap;
 
-pub fn set(hub: &mut Hub, mut issuer: Issuer) -> Result<()> {
+const ISSUERS: HubTable<u64, Issuer> = HubTable::new(Kind::Issuer);
+
+pub struct Issuers(BTreeMap<Principal, Issuer>);
+
+impl Issuers {
+    pub(super) fn load(store: &Store) -> Self {
+        Self(ISSUERS.all(store).into_iter().map(|issuer| (issuer.id, issuer)).collect())
+    }
+
+    pub fn get(&self, id: Principal) -> Option<&Issuer> {
+        self.0.get(&id)
+    }
+
+    pub fn all(&self) -> Vec<Issuer> {
+        self.0.values().cloned().collect()
+    }
+
+    /// The issuer's weight, if the operator trusts it for this name.
+    pub fn trust(&self, id: Principal, name: &str) -> Option<u8> {
+        let issuer = self.get(id)?;
+        issuer.names.iter().any(|trusted| trusted == name).then_some(issuer.weight)
+    }
+
+    pub fn set(&mut self, store: &mut Store, issuer: Issuer) -> Result<()> {
+        let issuer = checked(issuer)?;
+        limits::ISSUERS.check(self.0.keys().filter(|id| **id != issuer.id).count() + 1)?;
+        ISSUERS.put(store, id_of_name(issuer.id), &issuer);
+        let was_trusted = self.0.insert(issuer.id, issuer).is_some();
+        store.record(Event::TrustChanged { may_be_less: was_trusted });
+        Ok(())
+    }
+
+    pub fn remove(&mut self, store: &mut Store, id: Principal) -> Result<()> {
+        self.0.remove(&id).ok_or_else(|| Cause::not_found("trusted issuer"))?;
+        ISSUERS.remove(store, id_of_name(id));
+        store.record(Event::TrustChanged { may_be_less: true });
+        Ok(())
+    }
+}
+
+fn checked(mut issuer: Issuer) -> Result<Issuer> {
     check_identity("id", issuer.id)?;
     issuer.label = text::label("label", &issuer.label)?;
     if !(1..=100).contains(&issuer.weight) {
@@ -23,31 +63,5 @@ pub fn set(hub: &mut Hub, mut issuer: Issuer) -> Result<()> {
         *name = names::stated(name.trim()).to_owned();
         check_name(name)?;
     }
-    limits::ISSUERS.check(hub.registry.issuers.keys().filter(|id| **id != issuer.id).count() + 1)?;
-    hub.store.registry.write(0, id_of(issuer.id), &issuer);
-    if hub.registry.issuers.insert(issuer.id, issuer).is_some() {
-        hub.signatures.withdraw_attributes();
-    }
-    Ok(())
-}
-
-pub fn remove(hub: &mut Hub, id: Principal) -> Result<()> {
-    hub.registry.issuers.remove(&id).ok_or_else(|| Cause::not_found("trusted issuer"))?;
-    hub.store.registry.erase::<Issuer>(0, id_of(id));
-    hub.signatures.withdraw_attributes();
-    Ok(())
-}
-
-impl Registry {
-    /// The issuer's weight, if the operator trusts it for this name.
-    pub fn trust(&self, issuer: Principal, name: &str) -> Option<u8> {
-        self.issuers
-            .get(&issuer)
-            .filter(|issuer| issuer.names.iter().any(|one| one == name))
-            .map(|issuer| issuer.weight)
-    }
-}
-
-impl Record for Issuer {
-    const KIND: Kind = Kind::Issuer;
+    Ok(issuer)
 }

@@ -1,22 +1,21 @@
 //! Who the admins are, and the hub's few settings.
 
+use super::text::{self, check_identity};
 use crate::{
-    Hub, Result, anchor, limits,
-    storage::{Kind, Record},
-    text,
+    Result,
+    store::{event::Event, limits, path::Kind, table::HubTable, transaction::Store},
 };
 use attribute_hub_types::api::{Cause, Change, Mailer, Settings, SettingsChange};
-use candid::Principal;
 
-/// Passes a listed admin, or a login of an anchor whose admin id is listed.
-pub fn check_admin(hub: &mut Hub, caller: Principal) -> Result<()> {
-    let admin_id = anchor::read_as(hub, caller, |person| person.admin_id()).ok();
-    let listed = hub.registry.settings.admins.iter().any(|admin| *admin == caller || Some(*admin) == admin_id);
-    if listed { Ok(()) } else { Err(Cause::NotAdmin) }
+const SETTINGS: HubTable<(), Settings> = HubTable::new(Kind::Settings);
+
+pub(super) fn load(store: &Store) -> Settings {
+    let initial = || Settings { admins: Vec::new(), mailer: None, new_anchors_per_hour: 10_000, domains: Vec::new() };
+    SETTINGS.get(store, ()).unwrap_or_else(initial)
 }
 
-pub fn update(hub: &mut Hub, change: SettingsChange) -> Result<Settings> {
-    let mut settings = hub.registry.settings.clone();
+pub fn update(current: &mut Settings, store: &mut Store, change: SettingsChange) -> Result<()> {
+    let mut settings = current.clone();
     if let Some(mut admins) = change.admins {
         limits::ADMINS.check(admins.len())?;
         admins.iter().try_for_each(|admin| check_identity("admins", *admin))?;
@@ -34,24 +33,12 @@ pub fn update(hub: &mut Hub, change: SettingsChange) -> Result<Settings> {
         limits::DOMAINS.check(domains.len())?;
         settings.domains = domains.iter().map(|domain| check_domain(domain)).collect::<Result<_>>()?;
     }
-    hub.store.registry.write(0, 0, &settings);
-    if settings.mailer != hub.registry.settings.mailer {
-        hub.signatures.withdraw_attributes();
+    if settings.mailer != current.mailer {
+        store.record(Event::TrustChanged { may_be_less: true });
     }
-    hub.registry.settings = settings.clone();
-    Ok(settings)
-}
-
-/// Refuses the two principals that stand for nobody in particular.
-pub(crate) fn check_identity(field: &str, id: Principal) -> Result<()> {
-    if id == Principal::anonymous() || id == Principal::management_canister() {
-        return Err(Cause::invalid(field, "it is the anonymous principal or the management canister"));
-    }
+    SETTINGS.put(store, (), &settings);
+    *current = settings;
     Ok(())
-}
-
-pub(super) fn initial() -> Settings {
-    Settings { admins: Vec::new(), mailer: None, new_anchors_per_hour: 10_000, domains: Vec::new() }
 }
 
 fn check_mailer(mailer: Mailer) -> Result<Mailer> {
@@ -64,8 +51,4 @@ fn check_domain(domain: &str) -> Result<String> {
         Ok(url::Host::Domain(domain)) if domain.len() <= 253 => Ok(domain),
         _ => Err(Cause::invalid("domains", "give host names such as id.example.org, with no https://")),
     }
-}
-
-impl Record for Settings {
-    const KIND: Kind = Kind::Settings;
 }

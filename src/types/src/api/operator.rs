@@ -1,4 +1,4 @@
-//! What operators set: providers, definitions, issuers and settings.
+//! What operators set: providers, definitions, issuers, settings and caps.
 
 use super::Change;
 use candid::{CandidType, Principal};
@@ -119,6 +119,46 @@ pub struct SettingsChange {
     pub mailer: Option<Change<Mailer>>,
     pub new_anchors_per_hour: Option<u32>,
     pub domains: Option<Vec<String>>,
+}
+
+/// An amount of each thing that is dear: the most for one day, or what has been used.
+#[derive(CandidType, Serialize, Deserialize, Clone, Copy, Debug, PartialEq, Eq)]
+pub struct DailyCaps {
+    pub mails: u64,
+    pub key_refreshes: u64,
+    pub stored_bytes: u64,
+    pub work_cycles: u64,
+    pub refusal_cycles: u64,
+}
+
+#[derive(CandidType, Deserialize, Clone, Debug, Default, PartialEq, Eq)]
+pub struct DailyCapsChange {
+    pub mails: Option<u64>,
+    pub key_refreshes: Option<u64>,
+    pub stored_bytes: Option<u64>,
+    pub work_cycles: Option<u64>,
+    pub refusal_cycles: Option<u64>,
+}
+
+#[derive(CandidType, Deserialize, Clone, Debug, PartialEq, Eq)]
+pub struct ParkedJob {
+    pub kind: String,
+    pub parked_at: u64,
+    pub provider: Option<String>,
+}
+
+#[derive(CandidType, Deserialize, Clone, Debug, PartialEq, Eq)]
+pub struct Workload {
+    pub caps: DailyCaps,
+    pub used_today: DailyCaps,
+    pub parked_jobs: u64,
+    pub first_parked: Vec<ParkedJob>,
+}
+
+#[derive(CandidType, Deserialize, Clone, Debug, PartialEq, Eq)]
+pub struct RestartedJobs {
+    pub restarted: u64,
+    pub still_parked: u64,
 }
 
 /// The argument of an install or an upgrade.

@@ -3,7 +3,10 @@ use crate::{
     browser::sessions,
     issuers::{Backend, email, evidence::signed_offer},
 };
-use attribute_hub::storage::{Job, Lookup, RecordKey};
+use attribute_hub::{
+    flows::hub::Hub,
+    store::{audit, ids::AnchorNumber, schedule::Job},
+};
 
 /// A person with a record of every kind. `bo` is on the other side of the relations.
 pub fn with_everything<'w>(world: &'w World, bo: &User) -> User<'w> {
@@ -65,31 +68,27 @@ mod stand_in {
         let world = World::new();
         let bo = world.sign_in("bo");
         let ada = with_everything(&world, &bo);
-        let records = |hub: &attribute_hub::Hub| {
-            hub.store.records.range(RecordKey::of_anchors(ada.anchor, ada.anchor), usize::MAX)
-        };
+        let records = |hub: &Hub| audit::records(&hub.context.store, ada.anchor, ada.anchor);
         let kinds: std::collections::BTreeSet<_> =
             records(&native_hub(&world)).into_iter().map(|(key, _)| key.kind).collect();
         assert_eq!(kinds.len(), 12);
 
         ada.delete_anchor(DeleteAnchor { anchor: ada.anchor }).unwrap();
         let hub = native_hub(&world);
-        let store = &hub.store;
+        let store = &hub.context.store;
         assert_eq!(records(&hub), []);
-        assert_eq!(store.logins.anchors().collect::<Vec<_>>(), [bo.anchor]);
+        assert_eq!(store.login_table.anchors().collect::<Vec<_>>(), [bo.anchor]);
+        assert!(audit::index(store).iter().all(|(_, target)| target.anchor == bo.anchor));
         assert!(
             store
-                .index
-                .range(Lookup::FIRST..=Lookup::LAST, usize::MAX)
+                .schedule
+                .due_by(u64::MAX, usize::MAX)
                 .iter()
-                .all(|(_, target)| target.anchor == bo.anchor)
+                .all(|(_, job)| *job != Job::Review(AnchorNumber(ada.anchor)))
         );
-        assert!(store.schedule.due_by(u64::MAX, usize::MAX).iter().all(|(_, job)| *job != Job::Review(ada.anchor)));
-        assert_eq!(store.schedule.due_at(Job::Review(ada.anchor)), None);
-        let everything = RecordKey::of_anchors(0, u64::MAX);
-        let outbox = store.outbox.range((0, 0)..=(u64::MAX, u64::MAX), usize::MAX);
-        let all = [store.records.range(everything.clone(), usize::MAX), store.registry.range(everything, usize::MAX)]
-            .concat();
+        assert_eq!(store.schedule.due_at(Job::Review(AnchorNumber(ada.anchor))), None);
+        let outbox = audit::outbox(store);
+        let all = [audit::records(store, 0, u64::MAX), audit::registry(store)].concat();
         let number = serde_cbor::to_vec(&ada.anchor).unwrap();
         for bytes in all.iter().map(|(_, bytes)| bytes).chain(outbox.iter().map(|(_, bytes)| bytes)) {
             assert!(

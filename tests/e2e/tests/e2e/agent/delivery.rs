@@ -86,7 +86,7 @@ mod stand_in {
             assert_eq!(status(&ada, origin), DeliveryStatus::Pending);
         }
 
-        let waiting = native_hub(&world).store.outbox.range((0, 0)..=(u64::MAX, u64::MAX), usize::MAX);
+        let waiting = native_hub(&world).context.store.outbox.range((0, 0)..=(u64::MAX, u64::MAX), usize::MAX);
         assert!(!waiting.iter().any(|(_, bytes)| String::from_utf8_lossy(bytes).contains(" St")));
         for shop in [&stopped, &revoked] {
             world.replica.start_canister(shop.backend).unwrap();

@@ -203,7 +203,7 @@ mod stand_in {
         };
         let (first, second) = (revoke(), revoke());
         world.wait(DAY);
-        assert_eq!(native_hub(&world).store.outbox.range((0, 0)..=(u64::MAX, u64::MAX), 1), []);
+        assert_eq!(native_hub(&world).context.store.outbox.range((0, 0)..=(u64::MAX, u64::MAX), 1), []);
         assert!(first < second && second < revoke());
     }
 

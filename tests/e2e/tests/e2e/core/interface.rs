@@ -5,7 +5,7 @@ const HUB_DID: &str = include_str!("../../../../../candid/hub.did");
 
 #[test]
 fn the_did_file_equals_the_code() {
-    let code = attribute_hub::canister::interface();
+    let code = attribute_hub::canister::interface::text();
     service_equal(Text(&code), Text(HUB_DID)).unwrap();
     let init_args = |did| {
         let (args, (env, _)) = candid_parser::utils::instantiate_candid(Text(did)).unwrap();

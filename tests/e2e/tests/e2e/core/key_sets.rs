@@ -25,7 +25,7 @@ fn each_real_key_set_gives_its_usable_keys() {
     for (provider, count) in counts {
         let Some(body) = vector(&format!("providers/{provider}.jwks.json")) else { return };
         assert_eq!(set(&world, &[&body]).unwrap().len(), count, "{provider}");
-        let keys = attribute_hub::openid::key_set::parse(body.as_bytes()).unwrap();
+        let keys = attribute_hub::registry::provider::key_set::parse(body.as_bytes()).unwrap();
         assert!(keys.iter().all(|key| key.material.verifier().is_some()), "{provider}");
         world.admin().remove_provider(RemoveProvider { issuer: APPLE.into() }).unwrap();
     }

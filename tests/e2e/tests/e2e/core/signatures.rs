@@ -1,15 +1,13 @@
 //! The signature layer, against `jsonwebtoken` (on AWS-LC, which shares no code with ours) and RFC 7520.
 
-use attribute_hub::openid::{
-    key_set,
-    signature::{Algorithm as Ours, Verifier},
-};
+use attribute_hub::registry::provider::key_set;
 use attribute_hub_types::signed::sha256;
 use base64::{Engine, engine::general_purpose::URL_SAFE_NO_PAD};
 use hub_e2e::*;
 use jsonwebtoken::{Algorithm, DecodingKey};
 use rand::{RngExt, SeedableRng, rngs::StdRng};
 use rsa::BoxedUint;
+use token_signature::{Algorithm as Ours, Verifier};
 
 fn verifier(jwk: &Json) -> Verifier {
     key_set::parse(json!({ "keys": [jwk] }).to_string().as_bytes()).unwrap()[0].material.verifier().unwrap()

@@ -76,7 +76,7 @@ fn signatures_cannot_be_fetched_by_an_update() {
 
 #[test]
 fn the_tree_proves_each_leaf_and_forgets_removed_ones_whatever_the_order() {
-    use attribute_hub::signing::tree::{Leaf, Tree};
+    use attribute_hub::sharing::signing::tree::{Leaf, Tree};
     use rand::{RngExt, SeedableRng, rngs::StdRng};
     let (mut rng, mut tree, mut held) = (StdRng::seed_from_u64(3), Tree::default(), Vec::<Leaf>::new());
     for _ in 0..2000 {

@@ -18,7 +18,8 @@ fn with(mut claims: Json, name: &str, value: Json) -> Json {
 fn the_nonce_matches_the_published_example() {
     let salt = hex::decode("6b0ecc375c275de6351499ea4619784a885efbbbee6061b4ff8714958f1b9f53").unwrap();
     let caller = hex::decode("d328ba912b020611e817162c33b2e9a383e752ae42c9cb01666d144b02").unwrap();
-    let nonce = attribute_hub::openid::token::nonce(&salt.try_into().unwrap(), Principal::from_slice(&caller));
+    let nonce =
+        attribute_hub::identity::token::verify::nonce(&salt.try_into().unwrap(), Principal::from_slice(&caller));
     assert_eq!(nonce, "fBG1Kr3QkygGGzSIXoOwjwD_yB8WKA_qRORVc0ZtXyI");
 }
 

@@ -202,7 +202,8 @@ fn entry(method: &str, scene: &Scene, caller: &Caller) -> (&'static [Kind], Vec<
         "remove_definition" => with(&[Admin], RemoveDefinition { name: "new".into() }),
         "set_issuer" => with(&[Admin], hub_e2e::Issuer { id: user, label: "New".into(), weight: 1, names: Vec::new() }),
         "remove_issuer" => with(&[Admin], RemoveIssuer { id: user }),
-        "get_settings" => (&[Admin], nothing),
+        "get_settings" | "get_workload" | "restart_jobs" => (&[Admin], nothing),
+        "set_daily_caps" => with(&[Admin], DailyCapsChange::default()),
         "update_settings" => with(&[Admin], SettingsChange::default()),
         unknown => panic!("`{unknown}` has no entry: say here who may call it"),
     }
@@ -317,9 +318,9 @@ fn the_outcall_transform_is_for_the_system_alone() {
 
 #[test]
 fn a_node_that_skips_the_inspection_still_makes_no_anonymous_login() {
-    let mut hub = attribute_hub::Hub::open(Default::default(), Principal::anonymous(), 0).unwrap();
+    let mut hub = attribute_hub::flows::hub::Hub::open(Default::default(), Principal::anonymous(), 0).unwrap();
     refused!(
-        attribute_hub::anchor::sign_in::with_token(&mut hub, Principal::anonymous(), &presenting(String::new())),
+        attribute_hub::flows::sign_in::with_token(&mut hub, Principal::anonymous(), &presenting(String::new())),
         Cause::AnonymousCaller
     );
 }

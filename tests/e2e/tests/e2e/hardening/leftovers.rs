@@ -6,7 +6,7 @@ use crate::{
     core::signing::metric,
     issuers::{Backend, email, evidence::signed_offer},
 };
-use attribute_hub::storage::{Job, Kind, Lookup, RecordKey};
+use attribute_hub::store::{audit, path::Kind, schedule::Job};
 use hub_e2e::*;
 
 #[test]
@@ -68,9 +68,9 @@ mod stand_in {
 
     /// How many records of that kind the person has, and how many index entries lead to one.
     fn held(person: &User, kind: Kind) -> (usize, usize) {
-        let store = native_hub(person.world).store;
-        let records = store.records.range(RecordKey::of_anchors(person.anchor, person.anchor), usize::MAX);
-        let index = store.index.range(Lookup::FIRST..=Lookup::LAST, usize::MAX);
+        let store = native_hub(person.world).context.store;
+        let records = audit::records(&store, person.anchor, person.anchor);
+        let index = audit::index(&store);
         (
             records.iter().filter(|(key, _)| key.kind == kind).count(),
             index.iter().filter(|(_, to)| to.kind == kind).count(),
@@ -78,7 +78,7 @@ mod stand_in {
     }
 
     fn jobs(world: &World) -> Vec<Job> {
-        native_hub(world).store.schedule.due_by(u64::MAX, usize::MAX).into_iter().map(|(_, job)| job).collect()
+        native_hub(world).context.store.schedule.due_by(u64::MAX, usize::MAX).into_iter().map(|(_, job)| job).collect()
     }
 
     #[test]

@@ -3,7 +3,7 @@
 use crate::{agent::inviting, issuers::Backend};
 use hub_e2e::{limits::*, *};
 
-const SOURCE: &str = include_str!("../../../../../src/hub/src/limits.rs");
+const SOURCE: &str = include_str!("../../../../../src/hub/src/store/limits.rs");
 const TABLE: &str = include_str!("../../../../../docs/limits.md");
 
 #[track_caller]
@@ -227,7 +227,7 @@ fn the_counts_of_methods_personas_and_relations() {
     let world = World::new();
     let ada = world.sign_in("ada");
     counted(&ACCOUNTS, 1, |number| ada.link(&format!("ada{number}"), json!({})));
-    counted(&KEYS, 0, |number| ada.add_key(passkey(&world.stranger(), &number.to_string())));
+    counted(&AUTHENTICATORS, 0, |number| ada.add_key(passkey(&world.stranger(), &number.to_string())));
     counted(&PERSONAS, 0, |number| ada.set_persona(persona(number.to_string(), Vec::new())));
     let asking = || Proposal::Ask { keys: app(APP, &["name"]).attributes.unwrap().keys };
     counted(&RELATIONS, 0, |_| ada.create_invitation(inviting(asking(), None)));
@@ -366,48 +366,54 @@ fn past_the_count_of_logins_sessions_or_signatures_the_oldest_goes() {
 #[test]
 fn past_the_hubs_room_for_signatures_the_oldest_go() {
     use attribute_hub::{
-        Hub,
-        anchor::{self, sign_in},
-        consent::{
+        flows::{hub::Hub, jobs, sign_in},
+        identity::person::Person,
+        sharing::{
+            connection::pseudonym::Pseudonym,
             release::{Extras, release},
             request::Request,
+            signing::prepare,
         },
-        signing::prepare::prepare,
+        store::ids::AnchorNumber,
     };
     let login = Principal::self_authenticating([9]);
     // A target takes 31 bytes, and the rest of a preparation under 500.
     for (targets, room) in [(0, PENDING..=PENDING), (TARGETS.max, PENDING_BYTES / 31_500..=PENDING_BYTES / 31_000)] {
         let mut hub = Hub::open(Default::default(), Principal::from_slice(&[1]), 0).unwrap();
-        attribute_hub::registry::set_salt(&mut hub, [0; 32]);
+        jobs::set_salt(&mut hub, [0; 32]);
         let key = NewKey { public_key: vec![0x30, 1, 0].into(), label: "A key".into(), kind: KeyKind::RecoveryPhrase };
         hub.transact(0, |hub| sign_in::sign_up(hub, login, SignUp { key, app: None })).unwrap();
         let mut wanted = AppRequest { attributes: None, ..app(APP, &[]) };
         wanted.delegation.as_mut().unwrap().targets = Some(vec![login; targets]);
-        let request = Request::parse(&hub, wanted).unwrap();
-        let flood = |person: &mut anchor::Person| {
-            let nothing = release(person, &[], &[], Extras { assurance: false, evidence: false });
+        let request = Request::parse(&hub.context, wanted).unwrap();
+        let flood = |hub: &mut Hub| {
             for number in 0..*room.end() as u64 + 10 {
-                person.number = number;
-                prepare(person, login, &person.app(&request.origin)?, &request, &nothing)?;
+                let mut person = Person::remains(&mut hub.context, AnchorNumber(number));
+                let nothing = release(&person, &[], &[], Extras { assurance: false, evidence: false });
+                let pseudonym = Pseudonym::at(&person, &request.origin);
+                hub.signatures.add(prepare::for_request(&mut person, login, &pseudonym, &request, &nothing)?, 0)?;
             }
             Ok(())
         };
-        hub.transact(0, |hub| anchor::act_as(hub, login, flood)).unwrap();
+        hub.transact(0, flood).unwrap();
         assert!(room.contains(&hub.signatures.count()), "{}", hub.signatures.count());
     }
 }
 
 #[test]
 fn a_full_set_of_the_login_table_gives_up_the_login_that_ends_first() {
-    let mut store = attribute_hub::storage::Store::open(Default::default()).unwrap();
+    let mut store = attribute_hub::store::transaction::Store::open(Default::default()).unwrap();
     let tag = |number: u64| 5 + number * 21_845;
     for number in 1..=17 {
-        store.logins.insert(tag(number), number, if number == 9 { 1 } else { 100 + number });
+        store.login_table.insert(tag(number), number, if number == 9 { 1 } else { 100 + number });
         store.commit();
     }
-    store.logins.remove(tag(99));
-    store.logins.insert(tag(2), 22, 200);
+    store.login_table.remove(tag(99));
+    store.login_table.insert(tag(2), 22, 200);
     store.commit();
-    assert_eq!([1, 2, 9, 17].map(|number| store.logins.anchor_of(tag(number))), [Some(1), Some(22), None, Some(17)]);
-    assert_eq!(store.logins.anchors().count(), 16);
+    assert_eq!(
+        [1, 2, 9, 17].map(|number| store.login_table.anchor_of(tag(number))),
+        [Some(1), Some(22), None, Some(17)]
+    );
+    assert_eq!(store.login_table.anchors().count(), 16);
 }

@@ -2,7 +2,7 @@
 //!
 //! `tests/released/<version>` holds what each release froze. `FREEZE_RELEASE=<version>` adds a folder.
 
-use attribute_hub::storage::encode;
+use attribute_hub::store::codec::encode;
 use candid_parser::utils::{CandidSource, service_compatible};
 use hub_e2e::*;
 use std::{fs, path::PathBuf};
@@ -64,7 +64,8 @@ fn the_cases_of_the_interfaces_enums_keep_their_stored_numbers() {
     numbered(&[DeliveryStatus::Pending, DeliveryStatus::Confirmed, DeliveryStatus::GivenUp]);
     numbered(&[ResponseMode::Fragment, ResponseMode::FormPost]);
     numbered(&[Shape::Text, Shape::Number, Shape::Date, Shape::YesNo, Shape::Email, Shape::Phone]);
-    use attribute_hub::{consent::grant::State, openid::signature::Algorithm};
+    use attribute_hub::sharing::grant::GrantState as State;
+    use token_signature::Algorithm;
     numbered(&[State::Allowed, State::Refused, State::Used, State::Revoked, State::Withheld]);
     numbered(&[Algorithm::Rs256, Algorithm::Ps256, Algorithm::Es256]);
 }

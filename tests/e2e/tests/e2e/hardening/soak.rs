@@ -1,6 +1,11 @@
 //! Fifty clients at once, with upgrades in between. `SOAK_SIGN_INS` sets the size.
 
 mod stand_in {
+    use attribute_hub::{
+        identity::{account, person::Person},
+        sharing::connection::record,
+        store::totals,
+    };
     use hub_e2e::*;
     use std::sync::{
         Mutex,
@@ -56,16 +61,14 @@ mod stand_in {
 
         let (mut hub, acknowledged) = (native_hub(&world), acknowledged.into_inner().unwrap());
         assert_eq!(
-            (acknowledged.len() as u64, hub.store.totals().anchors_created),
+            (acknowledged.len() as u64, totals::get(&hub.context.store).anchors_created),
             (per_round * ROUNDS, per_round * ROUNDS)
         );
         for (person, anchor) in acknowledged {
-            let account =
-                hub.store.index.get(&attribute_hub::storage::Lookup::account(GOOGLE, &format!("subject-p{person}")));
-            assert_eq!(account.unwrap().anchor, anchor);
-            let stored = attribute_hub::anchor::Person::open(&mut hub, anchor).unwrap();
-            let grant =
-                attribute_hub::consent::manage::list(&stored, None).unwrap().connections.remove(0).grants.remove(0);
+            let (found, _) = account::find(&hub.context.store, GOOGLE, &format!("subject-p{person}")).unwrap();
+            assert_eq!(found.0, anchor);
+            let stored = Person::open(&mut hub.context, found).unwrap();
+            let grant = record::list(&stored, None).connections.remove(0).grants.remove(0);
             assert_eq!(
                 (grant.status, grant.value),
                 (Some(GrantStatus::Allowed), Some(Value::text(format!("p{person}@example.org"))))

@@ -1,5 +1,5 @@
 use super::{Backend, with_assurance};
-use attribute_hub::claim::quality::{Support, quality};
+use attribute_hub::claims::quality::{Support, quality};
 use attribute_hub_types::Source;
 use hub_e2e::*;
 use proptest::prelude::*;

@@ -1,4 +1,4 @@
-use attribute_hub::{Hub, claim::normalise, registry::definition};
+use attribute_hub::{flows::hub::Hub, registry::normalise};
 use hub_e2e::*;
 
 fn define(name: &str, shape: Shape) -> Definition {
@@ -18,8 +18,8 @@ fn field(name: &str, required: bool) -> Field {
 /// Each of `spellings` gives `normal`, and each of `refusals` is refused with that word in the cause.
 fn check(name: &str, normal: Value, spellings: &[&str], refusals: &[(&str, &str)]) {
     let mut hub = Hub::open(Default::default(), Principal::anonymous(), 0).unwrap();
-    definition::set(&mut hub, define("height", Shape::Number)).unwrap();
-    let read = |value: &Value| normalise::value(&hub.registry, name, value);
+    hub.context.registry.definitions.set(&mut hub.context.store, define("height", Shape::Number)).unwrap();
+    let read = |value: &Value| normalise::value(&hub.context.registry.definitions, name, value);
     for spelling in spellings.iter().map(|text| Value::text(*text)).chain([normal.clone()]) {
         assert_eq!(read(&spelling).as_ref(), Ok(&normal), "{spelling:?}");
     }

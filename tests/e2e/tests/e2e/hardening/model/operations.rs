@@ -6,16 +6,13 @@ mod helpers;
 use super::expected::{Answer, Expected, Stated};
 use crate::agent::{accepting, inviting};
 use attribute_hub::{
-    Hub,
-    anchor::{self, Person, account, deletion, login, method, review, sign_in},
-    claim::{inbox, offer as offers, own},
-    consent::{authorize::authorize_login, manage, removal},
-    notice::delivery,
-    openid::{provider, token::nonce},
-    registry,
-    relation::{self, access, invitation},
-    signing::pending::Proof,
-    storage::Job,
+    flows::{
+        admin, authorize, connections, deliver, guest, hub::Hub, inbox, invite, jobs, methods, notices,
+        offer as offers, own_claims, relations, review, sign_in, sign_out, sweep,
+    },
+    identity::token::verify::nonce,
+    sharing::signing::proof::Proof,
+    store::{ids::AnchorNumber, schedule::Job},
 };
 use attribute_hub_types::signed::Bundle;
 use hub_e2e::*;
@@ -62,7 +59,7 @@ impl Run {
         let (memory, now, key) = (Rc::<RefCell<Vec<u8>>>::default(), 1_800_000_000 * SECOND, SigningKey::p256("model"));
         let mut hub = Hub::open(memory.clone(), Principal::from_slice(&[1]), now).unwrap();
         let set_up = |hub: &mut Hub| {
-            registry::set_salt(hub, [seed as u8; 32]);
+            jobs::set_salt(hub, [seed as u8; 32]);
             for issuer in [GOOGLE, APPLE] {
                 let config = ProviderConfig {
                     issuer: issuer.into(),
@@ -71,13 +68,16 @@ impl Run {
                     seed_keys: Some(SigningKey::set(&[&key])),
                     ..Default::default()
                 };
-                provider::install(hub, provider::draft(hub, config)?)?;
+                admin::configure(hub, Config { providers: Some(vec![config]), settings: None })?;
             }
             // No helper can type it, so no offer of it takes another claim's place, which the model leaves out.
-            let website = Definition { self_assertable: false, ..hub.registry.definitions["website"].clone() };
-            registry::definition::set(hub, website)?;
-            registry::issuer::set(
-                hub,
+            let website = Definition {
+                self_assertable: false,
+                ..hub.context.registry.definitions.get("website").unwrap().clone()
+            };
+            hub.context.registry.definitions.set(&mut hub.context.store, website)?;
+            hub.context.registry.issuers.set(
+                &mut hub.context.store,
                 Issuer { id: backend(0), label: "Trusted".into(), weight: 50, names: vec!["website".into()] },
             )
         };
@@ -104,10 +104,7 @@ impl Run {
         let roll = self.rng.random_range(0..1000);
         match self.people[who].login {
             Some((login, since)) if self.now >= since + 30 * MINUTE => {
-                refused!(
-                    self.hub.transact(self.now, |hub| anchor::read_as(hub, login, |_| Ok(()))),
-                    Cause::NotSignedIn
-                );
+                refused!(self.hub.transact(self.now, |hub| methods::get_me(hub, login)), Cause::NotSignedIn);
                 self.people[who].login = None;
             }
             None => self.sign_in(who, app),
@@ -125,12 +122,14 @@ impl Run {
                 940..975 if self.now < since + 5 * MINUTE => self.link_or_unlink(who),
                 975..978 if self.now < since + 5 * MINUTE => self.delete(who, login),
                 978..985 => {
-                    self.hub.transact(self.now, |hub| login::sign_out(hub, login, true)).unwrap();
+                    self.hub
+                        .transact(self.now, |hub| sign_out::sign_out(hub, login, SignOut { everywhere: true }))
+                        .unwrap();
                     self.people[who].login = None;
                 }
                 985..993 => self.now += *[10 * MINUTE, 3 * HOUR, 20 * DAY].choose(&mut self.rng).unwrap(),
                 993.. => {
-                    self.hub = Hub::open(self.memory.clone(), self.hub.id, self.now).unwrap();
+                    self.hub = Hub::open(self.memory.clone(), self.hub.context.hub_id, self.now).unwrap();
                     self.saw("upgrades");
                 }
                 _ => self.compare_claims(who),
@@ -151,18 +150,20 @@ impl Run {
         self.people[who].login.unwrap().0
     }
 
-    fn act<T>(&mut self, who: usize, act: impl FnOnce(&mut Person) -> Reply<T>) -> Reply<T> {
+    fn act<A, T>(&mut self, who: usize, flow: fn(&mut Hub, Principal, A) -> Reply<T>, arg: A) -> Reply<T> {
         let login = self.login(who);
-        self.hub.transact(self.now, |hub| anchor::act_as(hub, login, act))
+        self.hub.transact(self.now, |hub| flow(hub, login, arg))
     }
 
     fn run_timer(&mut self) {
-        for (_, job) in self.hub.store.schedule.due_by(self.now, usize::MAX) {
+        for (_, job) in self.hub.context.store.schedule.due_by(self.now, usize::MAX) {
             let run = |hub: &mut Hub| {
                 match job {
-                    Job::Review(anchor) => review::run(hub, anchor)?,
-                    Job::Feed(feed) => assert!(delivery::start(hub, feed).is_none()),
-                    Job::Salt | Job::Keys(_) => hub.store.schedule.cancel(job),
+                    Job::Review(anchor) => review::run_job(&mut hub.context, anchor)?,
+                    Job::Sweep => sweep::run_job(&mut hub.context)?,
+                    Job::Deliver(feed) => assert!(deliver::start(&mut hub.context, feed).is_none()),
+                    Job::Erase(_) => unreachable!("these anchors are erased in one slice"),
+                    Job::Salt | Job::FetchKeys(_) => hub.context.store.schedule.finish(job, None),
                 }
                 Ok(())
             };
@@ -171,9 +172,7 @@ impl Run {
     }
 
     fn claims(&mut self, who: usize) -> Vec<Claim> {
-        let claims = self.act(who, |person| {
-            Ok(person.claims().into_iter().map(|claim| claim.describe(&person.hub.registry)).collect::<Vec<_>>())
-        });
+        let claims = self.act(who, |hub, login, ()| own_claims::list(hub, login), ());
         claims.unwrap().into_iter().filter(|claim| !claim.derived).collect()
     }
 
@@ -253,7 +252,7 @@ impl Run {
             .hub
             .signatures
             .fetch(
-                self.people[who].anchor?,
+                AnchorNumber(self.people[who].anchor?),
                 login,
                 ticket,
                 self.now,
@@ -347,9 +346,8 @@ impl Run {
             keep_updated: Some(follows),
             may_offer: Some(true),
         };
-        let login = self.login(who);
-        let outcome =
-            self.act(who, |person| authorize_login(person, login, Self::request(app, &keys), Some(consent))).unwrap();
+        let arg = Authorize { app: Self::request(app, &keys), consent: Some(consent) };
+        let outcome = self.act(who, authorize::authorize, arg).unwrap();
         self.people[who].apps.entry(app).or_default().may_offer = true;
         if follows {
             self.people[who].start_following(app, now);
@@ -365,8 +363,9 @@ impl Run {
     }
 
     fn revisit(&mut self, who: usize, app: usize) {
-        let (keys, login) = (self.any_keys(), self.login(who));
-        let outcome = self.act(who, |person| authorize_login(person, login, Self::request(app, &keys), None)).unwrap();
+        let keys = self.any_keys();
+        let outcome =
+            self.act(who, authorize::authorize, Authorize { app: Self::request(app, &keys), consent: None }).unwrap();
         if keys.iter().all(|key| self.people[who].is_answered(app, key, self.now)) {
             self.receive(who, app, &keys, outcome);
             return self.saw("silent visits");
@@ -399,14 +398,13 @@ impl Run {
 
     fn revoke(&mut self, who: usize, app: usize) {
         let Some(key) = self.granted_key(who, app) else { return };
-        self.act(who, |person| manage::revoke(person, Revoke { origin: origin(app), keys: vec![key.clone()] }))
-            .unwrap();
+        self.act(who, connections::revoke, Revoke { origin: origin(app), keys: vec![key.clone()] }).unwrap();
         self.people[who].apps.get_mut(&app).unwrap().grants.insert(key, Answer::Ended);
         self.saw("revocations");
     }
 
     fn remove_app(&mut self, who: usize, app: usize) {
-        let removed = self.act(who, |person| removal::remove(person, &origin(app)));
+        let removed = self.act(who, connections::remove, at(&origin(app)));
         assert_eq!(removed.is_ok(), self.people[who].apps.remove(&app).is_some());
         if removed.is_ok() {
             self.people[who].removed.insert(app);
@@ -417,7 +415,7 @@ impl Run {
 
     fn poll(&mut self, app: usize) {
         let notices =
-            self.hub.transact(self.now, |hub| delivery::poll(hub, backend(app), &origin(app))).unwrap().notices;
+            self.hub.transact(self.now, |hub| notices::poll(hub, backend(app), at(&origin(app)))).unwrap().notices;
         for notice in &notices {
             if let Some(NoticeEvent::Changed { key, value, .. }) = &notice.event {
                 let person = self
@@ -433,7 +431,7 @@ impl Run {
         let sequence = notices.first().map_or(0, |first| first.sequence.max(notices[notices.len() / 2].sequence));
         self.hub
             .transact(self.now, |hub| {
-                delivery::confirm_polled(hub, backend(app), ConfirmNotices { origin: origin(app), sequence })
+                notices::confirm(hub, backend(app), ConfirmNotices { origin: origin(app), sequence })
             })
             .unwrap();
     }
@@ -441,22 +439,21 @@ impl Run {
     fn link_or_unlink(&mut self, who: usize) {
         let (login, source) = (self.login(who), format!("openid:{APPLE}"));
         if self.people[who].find(&source, "name").is_some() {
-            self.act(who, |person| method::remove(person, login, person.methods().pop().unwrap().id)).unwrap();
+            let id = self.act(who, |hub, login, ()| methods::get_me(hub, login), ()).unwrap().methods.pop().unwrap().id;
+            self.act(who, methods::remove, ById { id }).unwrap();
             self.people[who].claims.retain(|_, claim| claim.source != source);
             return self.saw("accounts unlinked");
         }
         let (id_token, values) = self.token(who, APPLE, login);
-        self.act(who, |person| {
-            account::link(person, login, &LinkOpenId { id_token, salt: SALT.to_vec().into(), unsigned_name: None })
-        })
-        .unwrap();
+        let link = LinkOpenId { id_token, salt: SALT.to_vec().into(), unsigned_name: None };
+        self.act(who, methods::link_account, &link).unwrap();
         values.iter().for_each(|(name, value)| _ = self.note(who, &source, name, value, true, u64::MAX));
         self.saw("accounts linked");
     }
 
     fn delete(&mut self, who: usize, login: Principal) {
         let anchor = std::mem::take(&mut self.people[who]).anchor.unwrap();
-        self.hub.transact(self.now, |hub| deletion::delete(hub, login, anchor)).unwrap();
+        self.hub.transact(self.now, |hub| sign_out::delete_anchor(hub, login, DeleteAnchor { anchor })).unwrap();
         self.helps.retain(|help| help.helper != who);
         self.helps.iter_mut().filter(|help| help.owner == who).for_each(|help| help.until = 0);
         self.saw("anchors deleted");

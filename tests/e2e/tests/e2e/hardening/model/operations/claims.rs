@@ -7,12 +7,11 @@ impl Run {
         let (name, value) = (*["name", "nickname"].choose(&mut self.rng).unwrap(), Value::text(self.unique()));
         let known = self.people[who].find("self", name);
         if let Some(id) = known.filter(|_| self.rng.random_bool(0.4)) {
-            self.act(who, |person| own::delete(person, id)).unwrap();
+            self.act(who, own_claims::delete, ById { id }).unwrap();
             self.people[who].claims.remove(&id);
             return self.saw("claims deleted");
         }
-        self.act(who, |person| own::set(person, SetClaim { id: known, name: name.into(), value: value.clone() }))
-            .unwrap();
+        self.act(who, own_claims::set, SetClaim { id: known, name: name.into(), value: value.clone() }).unwrap();
         self.note(who, "self", name, &value, true, u64::MAX);
     }
 
@@ -28,7 +27,7 @@ impl Run {
                 let claim = self.people[who].claims.get_mut(&id).unwrap();
                 claim.active = roll < 5;
                 let arg = SetClaimActive { id, value: claim.value.clone(), active: claim.active };
-                self.act(who, |person| inbox::set_active(person, arg)).unwrap();
+                self.act(who, inbox::set_active, arg).unwrap();
                 self.saw("inbox answers");
             }
             (Some(id), 6) => {

@@ -10,23 +10,16 @@ impl Run {
                 && self.people[owner].apps.contains_key(&app)
             {
                 let arg = inviting(Proposal::Help { origin: origin(app), may_edit: true }, Some(now + 2 * HOUR));
-                let link = self.act(owner, |person| invitation::create(person, arg)).unwrap();
-                let id = self.act(who, |person| {
-                    invitation::answer(person, accepting(&link, Vec::new())).map(|()| {
-                        relation::list(person, None)
-                            .relations
-                            .iter()
-                            .find(|one| one.role == Some(Role::Helping))
-                            .unwrap()
-                            .id
-                    })
-                });
-                self.helps.push(Help { owner, helper: who, app, id: id.unwrap(), until: now + 2 * HOUR });
+                let link = self.act(owner, invite::create, arg).unwrap();
+                self.act(who, invite::answer, accepting(&link, Vec::new())).unwrap();
+                let listed = self.act(who, relations::list, PageRequest::default()).unwrap().relations;
+                let id = listed.iter().find(|one| one.role == Some(Role::Helping)).unwrap().id;
+                self.helps.push(Help { owner, helper: who, app, id, until: now + 2 * HOUR });
             }
             return;
         };
         let Help { owner, app, id, until, .. } = self.helps[at];
-        let shown = self.act(who, |person| access::open(person, id));
+        let shown = self.act(who, guest::view, ById { id });
         if now >= until {
             refused!(shown, Cause::NotFound { .. });
             self.helps.remove(at);
@@ -43,9 +36,7 @@ impl Run {
             return;
         };
         let value = Value::text(self.unique());
-        match self
-            .act(who, |person| access::edit(person, EditAsHelper { id, key: key.clone(), value: Some(value.clone()) }))
-        {
+        match self.act(who, guest::edit, EditAsHelper { id, key: key.clone(), value: Some(value.clone()) }) {
             Err(Cause::NotAllowed) => assert!(!shown.contains_key(&key)),
             Err(Cause::NotEditable) => assert!(key.contains(':') || key == "email" || key == "website"),
             Err(Cause::LimitExceeded { .. }) => {}

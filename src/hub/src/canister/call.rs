@@ -1,0 +1,144 @@
+//! Serving one call: its size, its Candid, its flow, its reply and its bill.
+//!
+//! A refusal is a reply or a reject, and never a trap, which would take the bill back with it.
+
+use super::{
+    method::{Answer, Callers, Method},
+    price,
+    state::{self, COUNTERS},
+    wire,
+};
+use crate::{
+    Result,
+    flows::hub::Hub,
+    sharing::outbox::is_canister,
+    store::{budget::ledger::Call, limits},
+};
+use candid::{Principal, utils::ArgumentDecoder};
+use ic_cdk::api::{in_replicated_execution, msg_arg_data, msg_caller, msg_reject, msg_reply};
+
+/// An update whose argument has been read, and that has yet to be answered.
+pub struct Update {
+    method: Method,
+    pub caller: Principal,
+    /// The size of its argument, until that has been paid for.
+    unpaid_bytes: usize,
+    is_large: bool,
+}
+
+pub fn query<A, T, R>(method: Method, flow: impl FnOnce(&mut Hub, Principal, A) -> Result<T>)
+where
+    A: for<'b> ArgumentDecoder<'b>,
+    R: Answer<T>,
+{
+    let (bytes, caller, is_unpaid) = (msg_arg_data(), msg_caller(), in_replicated_execution());
+    let fits = if is_unpaid { method.size.check_own(bytes.len()) } else { limits::ARGUMENT_BYTES.check(bytes.len()) };
+    let arguments = match fits.map(|()| wire::decode(&bytes)) {
+        Ok(Ok(arguments)) => arguments,
+        Ok(Err(reason)) => return msg_reject(reason),
+        Err(too_large) => return msg_reject(too_large.to_string()),
+    };
+    let result = state::read(|hub| {
+        if is_unpaid {
+            let ceiling = (method.callers != Callers::Backends).then_some(limits::UNPAID_READ);
+            hub.context.store.effort.go_unpaid(ceiling);
+        }
+        method.check_caller(caller)?;
+        flow(hub, caller, arguments)
+    });
+    send::<T, R>(result);
+}
+
+pub fn update<A, T, R>(method: Method, flow: impl FnOnce(&mut Hub, Principal, A) -> Result<T>)
+where
+    A: for<'b> ArgumentDecoder<'b>,
+    R: Answer<T>,
+{
+    if let Some((update, arguments)) = Update::receive::<A, T, R>(method) {
+        let result = update.run(|hub| flow(hub, update.caller, arguments));
+        update.answer::<T, R>(result);
+    }
+}
+
+impl Update {
+    /// `None` if the call has been refused, and answered.
+    pub fn receive<A: for<'b> ArgumentDecoder<'b>, T, R: Answer<T>>(method: Method) -> Option<(Self, A)> {
+        let bytes = msg_arg_data();
+        let is_large = bytes.len() > limits::ORDINARY_BYTES;
+        let update = Self { method, caller: msg_caller(), unpaid_bytes: bytes.len(), is_large };
+        if let Err(too_large) = update.check_size() {
+            update.reject(&too_large.to_string());
+            return None;
+        }
+        if let Err(refusal) = update.check_before_decoding() {
+            update.answer::<T, R>(Err(refusal));
+            return None;
+        }
+        match wire::decode(&bytes) {
+            Ok(arguments) => Some((update, arguments)),
+            Err(reason) => {
+                update.reject(reason);
+                None
+            }
+        }
+    }
+
+    /// Runs one transaction of this call.
+    pub fn run<T>(&self, flow: impl FnOnce(&mut Hub) -> Result<T>) -> Result<T> {
+        state::change(|hub| {
+            hub.context.ledger.call = Call { is_large: self.is_large, is_rehearsal: false };
+            flow(hub)
+        })
+    }
+
+    /// Charges for a first try that was refused, before the call waits and other messages run.
+    pub fn settle_first_try(&mut self) {
+        price::settle_update(std::mem::take(&mut self.unpaid_bytes), true);
+    }
+
+    pub fn answer<T, R: Answer<T>>(self, result: Result<T>) {
+        COUNTERS.with_borrow_mut(|counters| match &result {
+            Ok(_) => counters.served(self.method.name),
+            Err(cause) => counters.refused(cause),
+        });
+        // Nobody is known to have sent a form, so each counts as a refusal does.
+        let counts_as_refused = result.is_err() || self.method.callers == Callers::Anyone;
+        send::<T, R>(result);
+        price::settle_update(self.unpaid_bytes, counts_as_refused);
+    }
+
+    /// The inspection lets more through only for one who pays, but a canister's calls skip it.
+    fn check_size(&self) -> Result<()> {
+        let size = self.method.size;
+        if is_canister(self.caller) {
+            size.check_own(self.unpaid_bytes)
+        } else {
+            size.check_leniently(self.unpaid_bytes)
+        }
+    }
+
+    fn check_before_decoding(&self) -> Result<()> {
+        self.run(|hub| {
+            self.method.check_caller(self.caller)?;
+            // Once refusals have used up their cap, the inspection tries each sign-in first, for free.
+            if self.method.callers == Callers::Newcomers && is_canister(self.caller) {
+                hub.context.ledger.check_refusals()?;
+            }
+            if self.is_large { self.method.admit_by_caller(hub, self.caller).unwrap_or(Ok(())) } else { Ok(()) }
+        })
+    }
+
+    /// For what is not the method's Candid: there is no type to answer in.
+    fn reject(self, reason: &str) {
+        msg_reject(reason);
+        self.run(|hub| self.method.admit_by_caller(hub, self.caller).unwrap_or(Ok(()))).ok();
+        price::settle_update(self.unpaid_bytes, true);
+    }
+}
+
+fn send<T, R: Answer<T>>(result: Result<T>) {
+    match R::of(result) {
+        Ok(answer) => msg_reply(wire::encode(answer)),
+        Err(refusal) => msg_reject(refusal.to_string()),
+    }
+}

@@ -1,0 +1,85 @@
+//! What the canister knows of a method before it runs it.
+
+use super::sizes::Size;
+use crate::{
+    Result,
+    flows::{access, hub::Hub},
+};
+use attribute_hub_types::api::{AppSessionError, Cause, Error};
+use candid::{CandidType, Principal};
+
+pub type Reply<T> = std::result::Result<T, Error>;
+/// Internet Identity's form, which stock clients expect of the three `app_*` methods.
+pub type SessionReply<T> = std::result::Result<T, AppSessionError>;
+
+#[derive(Clone, Copy)]
+pub struct Method {
+    pub name: &'static str,
+    pub is_query: bool,
+    pub callers: Callers,
+    pub size: Size,
+}
+
+/// Who can call a method. Its flow checks this too; here it spares decoding what a stranger sends.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Callers {
+    Logins,
+    Admins,
+    /// Those who are about to sign in. Their call can cost a signature check before they are known.
+    Newcomers,
+    /// Backends, which may have to read by an update call.
+    Backends,
+    /// Any caller but the anonymous one. Only the flow can tell who pays.
+    Named,
+    Anyone,
+}
+
+/// A method's Candid result.
+pub trait Answer<T>: CandidType + 'static + Sized {
+    /// `Err` is a refusal that this type has no room for.
+    fn of(result: Result<T>) -> Result<Self>;
+}
+
+impl Method {
+    pub fn check_caller(&self, caller: Principal) -> Result<()> {
+        let is_refused = caller == Principal::anonymous() && self.callers != Callers::Anyone;
+        if is_refused { Err(Cause::AnonymousCaller) } else { Ok(()) }
+    }
+
+    /// Lets the caller in without a look at the argument. `None` where that cannot be done.
+    pub fn admit_by_caller(&self, hub: &mut Hub, caller: Principal) -> Option<Result<()>> {
+        match self.callers {
+            Callers::Logins => Some(access::admit_login(hub, caller)),
+            Callers::Admins => Some(access::admit_admin(hub, caller)),
+            Callers::Newcomers | Callers::Backends | Callers::Named | Callers::Anyone => None,
+        }
+    }
+}
+
+impl<T: CandidType + 'static> Answer<T> for Reply<T> {
+    fn of(result: Result<T>) -> Result<Self> {
+        Ok(result.map_err(Error::from))
+    }
+}
+
+impl<T: CandidType + 'static> Answer<T> for SessionReply<T> {
+    fn of(result: Result<T>) -> Result<Self> {
+        Ok(result.map_err(|cause| match cause {
+            Cause::NotSignedIn | Cause::AnonymousCaller => AppSessionError::NoSuchSession,
+            Cause::SignatureGone => AppSessionError::NoSuchDelegation,
+            other => AppSessionError::InternalCanisterError(other.to_string()),
+        }))
+    }
+}
+
+impl<T: CandidType + 'static> Answer<Vec<T>> for Vec<T> {
+    fn of(result: Result<Self>) -> Result<Self> {
+        result
+    }
+}
+
+impl Answer<Self> for ic_http_certification::HttpResponse<'static> {
+    fn of(result: Result<Self>) -> Result<Self> {
+        result
+    }
+}

@@ -1,0 +1,96 @@
+//! The updates that may have to wait: for the salt, or for a provider. Nothing is held across a wait,
+//! and what runs after it checks everything again.
+
+use super::{
+    call::Update,
+    method::{Method, Reply},
+    outcall, state,
+};
+use crate::{
+    Result,
+    flows::{hub::Hub, jobs, methods, providers, sign_in},
+};
+use attribute_hub_types::api::{self, Cause, LinkOpenId, ProviderConfig, SignInOpenId, SignUp, SignedIn};
+use candid::{CandidType, Principal};
+use ic_cdk::call::Call;
+use serde::de::DeserializeOwned;
+
+pub async fn sign_in_openid(method: Method) {
+    let Some((mut update, arg)) = receive::<SignInOpenId, SignedIn>(method) else { return };
+    let result =
+        with_current_keys(&mut update, &arg.id_token, |hub, caller| sign_in::with_token(hub, caller, &arg)).await;
+    update.answer::<_, Reply<_>>(result);
+}
+
+pub async fn link_openid(method: Method) {
+    let Some((mut update, arg)) = receive::<LinkOpenId, api::Method>(method) else { return };
+    let result =
+        with_current_keys(&mut update, &arg.id_token, |hub, caller| methods::link_account(hub, caller, &arg)).await;
+    update.answer::<_, Reply<_>>(result);
+}
+
+pub async fn sign_up(method: Method) {
+    let Some((update, arg)) = receive::<SignUp, SignedIn>(method) else { return };
+    ensure_salt().await;
+    let result = update.run(|hub| sign_in::sign_up(hub, update.caller, arg));
+    update.answer::<_, Reply<_>>(result);
+}
+
+pub async fn set_provider(method: Method) {
+    let Some((update, config)) = receive::<ProviderConfig, api::Provider>(method) else { return };
+    let result = match update.run(|hub| providers::propose(hub, update.caller, config)) {
+        Ok(proposed) => {
+            let fetched = outcall::read(&proposed).await;
+            update.run(|hub| providers::install(hub, update.caller, proposed, fetched))
+        }
+        Err(refusal) => Err(refusal),
+    };
+    update.answer::<_, Reply<_>>(result);
+}
+
+/// For the inspection: a token with an unknown key is worth a try if the keys may be fetched for it.
+pub fn rehearse_sign_in(hub: &mut Hub, caller: Principal, arg: SignInOpenId) -> Result<()> {
+    match sign_in::with_token(hub, caller, &arg) {
+        Err(Cause::UnknownSigningKey) if providers::take_refresh(hub, &arg.id_token).is_ok() => Ok(()),
+        other => other.map(drop),
+    }
+}
+
+/// Makes the salt unless there is one. False if there still is none.
+pub async fn ensure_salt() -> bool {
+    if state::with_hub(|hub| hub.is_ready()) {
+        return true;
+    }
+    let answer = Call::bounded_wait(Principal::management_canister(), "raw_rand").await.ok();
+    let random = answer.and_then(|answer| answer.candid::<Vec<u8>>().ok()?.try_into().ok());
+    let is_ready = state::change(|hub| {
+        if let Some(random) = random {
+            jobs::set_salt(hub, random);
+        }
+        Ok(hub.is_ready())
+    });
+    is_ready == Ok(true)
+}
+
+/// Runs a flow that verifies a token, and once more after a refresh if the token's key is unknown.
+async fn with_current_keys<T>(
+    update: &mut Update,
+    id_token: &str,
+    flow: impl Fn(&mut Hub, Principal) -> Result<T>,
+) -> Result<T> {
+    let (caller, is_ready) = (update.caller, ensure_salt().await);
+    let first_try = update.run(|hub| if is_ready { flow(hub, caller) } else { Err(Cause::NotReady) });
+    if !matches!(first_try, Err(Cause::UnknownSigningKey)) {
+        return first_try;
+    }
+    update.settle_first_try();
+    let Ok(provider) = update.run(|hub| providers::take_refresh(hub, id_token)) else { return first_try };
+    let fetched = outcall::read(&provider).await;
+    // The provider may have been removed meanwhile. The second try then says so.
+    update.run(|hub| providers::note_fetch(hub, &provider, fetched)).ok();
+    update.run(|hub| flow(hub, caller))
+}
+
+fn receive<A: CandidType + DeserializeOwned, T: CandidType + 'static>(method: Method) -> Option<(Update, A)> {
+    Update::receive::<(A,), T, Reply<T>>(method).map(|(update, (arg,))| (update, arg))
+}

@@ -1,0 +1,92 @@
+//! A person's own anchor: their ways to sign in, and their terms.
+
+use super::{
+    access::{act_as, take_back_as},
+    hub::Hub,
+    sign_in::take_in_account,
+};
+use crate::{
+    Result,
+    identity::{account, login, method, payer, person::Person, token::verify},
+    store::{
+        ids::{AnchorNumber, MethodId},
+        table::Holder,
+    },
+};
+use attribute_hub_types::api::{ById, Cause, LinkOpenId, Me, Method, NewKey, Terms};
+use candid::Principal;
+
+pub fn get_me(hub: &mut Hub, caller: Principal) -> Result<Me> {
+    let (person, own) = login::open(&mut hub.context, caller)?;
+    Ok(Me {
+        anchor: person.number().0,
+        created_at: person.anchor.created_at,
+        login_expires_at: login::expires_at(own),
+        fresh_until: login::fresh_until(own),
+        methods: method::list(&person),
+        terms: person.anchor.terms,
+        admin_id: person.admin_id(),
+        is_admin: person.is_admin(),
+        can_mail_codes: person.registry().settings.mailer.is_some(),
+    })
+}
+
+pub fn set_terms(hub: &mut Hub, caller: Principal, terms: Terms) -> Result<()> {
+    act_as(hub, caller, |person| {
+        person.anchor.terms = terms;
+        Ok(())
+    })
+}
+
+pub fn link_account(hub: &mut Hub, caller: Principal, arg: &LinkOpenId) -> Result<Method> {
+    act_as(hub, caller, |person| {
+        login::check_fresh(person, caller)?;
+        let token = verify::verify(person.registry(), &arg.id_token, &arg.salt, caller, person.now())?;
+        let known = match account::find(person.store(), &token.profile().issuer, &token.profile().subject) {
+            Some((anchor, id)) if anchor == person.number() => Some(id),
+            Some((elsewhere, _)) => {
+                delete_if_bare(person, elsewhere)?;
+                None
+            }
+            None => None,
+        };
+        login::note_token(person, &token, caller)?;
+        let id = take_in_account(person, known, &token, arg.unsigned_name.as_deref())?;
+        if known.is_none() {
+            open_purse(person, id);
+        }
+        let account = account::get(person, id).expect("it has just been stored");
+        Ok(method::describe_account(person, id, &account))
+    })
+}
+
+pub fn add_authenticator(hub: &mut Hub, caller: Principal, new: NewKey) -> Result<Method> {
+    act_as(hub, caller, |person| {
+        login::check_fresh(person, caller)?;
+        let added = method::add_authenticator(person, new, caller)?;
+        open_purse(person, MethodId(added.id));
+        Ok(added)
+    })
+}
+
+pub fn remove(hub: &mut Hub, caller: Principal, ById { id }: ById) -> Result<()> {
+    take_back_as(hub, caller, |person| {
+        login::check_fresh(person, caller)?;
+        method::remove(person, MethodId(id), caller)
+    })
+}
+
+/// Frees an account for linking, if its anchor holds nothing that would be lost.
+fn delete_if_bare(person: &mut Person, anchor: AnchorNumber) -> Result<()> {
+    let other = person.visit(anchor).expect("an account goes with its anchor");
+    if !method::is_bare(&other) || other.is_admin() {
+        return Err(Cause::MethodInUse);
+    }
+    method::delete_anchor(other);
+    Ok(())
+}
+
+fn open_purse(person: &mut Person, method: MethodId) {
+    let payer = payer::id(person);
+    person.ledger().open_empty_purse(payer, method);
+}

@@ -1,0 +1,5 @@
+//! The ID tokens that providers sign.
+
+pub mod members;
+pub mod profile;
+pub mod verify;

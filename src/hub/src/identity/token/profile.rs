@@ -1,0 +1,111 @@
+//! What a token says about the person. A claim whose meaning is not plain is left out.
+
+use super::members::Members;
+use crate::{
+    registry::{
+        definition::Definitions,
+        normalise,
+        provider::presets::{MICROSOFT_PERSONAL, MICROSOFT_PREFIX},
+    },
+    store::value::StoredValue,
+};
+use attribute_hub_types::{Value, names};
+use serde_json::Value as Json;
+
+pub struct Profile {
+    /// The issuer as the operator set it, which scopes the claims.
+    pub provider: String,
+    /// With `subject`, it names the account.
+    pub issuer: String,
+    pub subject: String,
+    pub statements: Vec<Statement>,
+    pub relay: bool,
+}
+
+pub struct Statement {
+    pub name: &'static str,
+    pub value: StoredValue,
+    pub verified: bool,
+}
+
+/// OpenID Connect Core, section 5.1.
+const STANDARD_CLAIMS: [&str; 16] = [
+    names::EMAIL,
+    names::NAME,
+    "given_name",
+    "family_name",
+    "middle_name",
+    "nickname",
+    "preferred_username",
+    "profile",
+    "picture",
+    "website",
+    "gender",
+    names::BIRTHDATE,
+    "zoneinfo",
+    "locale",
+    "phone_number",
+    "address",
+];
+
+const ADDRESS_FIELDS: [&str; 6] = ["formatted", "street_address", "locality", "region", "postal_code", "country"];
+
+impl Profile {
+    pub(super) fn read(
+        definitions: &Definitions,
+        provider: String,
+        issuer: String,
+        subject: String,
+        payload: &Members,
+    ) -> Self {
+        let statement = |name: &'static str| {
+            let value = normalise::value(definitions, name, &to_value(payload.lenient(name)?)?).ok()?;
+            Some(Statement { name, value: StoredValue::of(&value), verified: is_verified(name, &issuer, payload) })
+        };
+        let statements = STANDARD_CLAIMS.into_iter().filter_map(statement).collect();
+        Self { provider, issuer, subject, statements, relay: says(payload, "is_private_email") }
+    }
+}
+
+fn is_verified(name: &str, issuer: &str, payload: &Members) -> bool {
+    match name {
+        // A Microsoft tenant's admin can write any address into an account.
+        names::EMAIL if issuer.starts_with(MICROSOFT_PREFIX) => {
+            issuer == MICROSOFT_PERSONAL || says(payload, "xms_edov")
+        }
+        names::EMAIL => says(payload, "email_verified"),
+        "phone_number" => says(payload, "phone_number_verified"),
+        _ => false,
+    }
+}
+
+fn says(payload: &Members, flag: &str) -> bool {
+    payload.lenient(flag).is_some_and(is_true)
+}
+
+fn is_true(flag: Json) -> bool {
+    match flag {
+        Json::String(text) => text.eq_ignore_ascii_case("true") || text == "1",
+        other => other == true || other == 1,
+    }
+}
+
+fn to_value(claim: Json) -> Option<Value> {
+    match claim {
+        Json::String(text) => Some(Value::Text(text)),
+        Json::Array(mut only) if only.len() == 1 && only[0].is_string() => to_value(only.pop()?),
+        Json::Object(address) => {
+            let field = |name: &'static str| Some((name, address_field(address.get(name)?)?));
+            Some(Value::map(ADDRESS_FIELDS.into_iter().filter_map(field)))
+        }
+        _ => None,
+    }
+}
+
+fn address_field(field: &Json) -> Option<Value> {
+    match field {
+        Json::String(text) => Some(Value::text(text)),
+        Json::Number(postcode) if postcode.is_u64() => Some(Value::text(postcode.to_string())),
+        _ => None,
+    }
+}

@@ -1,0 +1,45 @@
+//! What every layer from here up works on.
+
+use super::{caps, definition::Definitions, issuer::Issuers, provider::list::Providers, salt, salt::Salt, settings};
+use crate::{
+    Result,
+    store::{budget::ledger::Ledger, transaction::Store},
+};
+use attribute_hub_types::api::{Cause, Settings};
+use candid::Principal;
+
+pub struct Context {
+    pub hub_id: Principal,
+    pub store: Store,
+    pub registry: Registry,
+    pub ledger: Ledger,
+}
+
+pub struct Registry {
+    pub salt: Option<Salt>,
+    pub settings: Settings,
+    pub providers: Providers,
+    pub definitions: Definitions,
+    pub issuers: Issuers,
+}
+
+impl Context {
+    pub fn load(hub_id: Principal, store: Store) -> Self {
+        let registry = Registry {
+            salt: salt::load(&store),
+            settings: settings::load(&store),
+            providers: Providers::load(&store),
+            definitions: Definitions::load(&store),
+            issuers: Issuers::load(&store),
+        };
+        Self { hub_id, registry, ledger: Ledger::new(caps::load(&store)), store }
+    }
+
+    pub fn now(&self) -> u64 {
+        self.store.now
+    }
+
+    pub fn salt(&self) -> Result<&Salt> {
+        self.registry.salt.as_ref().ok_or(Cause::NotReady)
+    }
+}

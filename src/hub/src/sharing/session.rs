@@ -1,0 +1,130 @@
+//! An app session: a key of the app that can get short delegations until the person ends it.
+
+use crate::{
+    Result,
+    identity::person::Person,
+    registry::context::Context,
+    store::{
+        event::AnchorEvent,
+        ids::SessionId,
+        limits::{self, Bucket, DAY, MINUTE},
+        path::{Kind, Lookup},
+        shared_table::SharedTable,
+    },
+};
+use attribute_hub_types::{
+    Origin,
+    api::SessionRequest,
+    signed::{Hash, canister_public_key},
+};
+use candid::Principal;
+use serde::{Deserialize, Serialize};
+use std::rc::Rc;
+
+const SESSIONS: SharedTable<SessionId, Session> = SharedTable::new(Kind::Session);
+const SHORTEST: u64 = 10 * MINUTE;
+const LONGEST: u64 = 30 * DAY;
+const USUAL_IDLE: u64 = 7 * DAY;
+/// Each new session clears this many expired ones away, so they go faster than they come.
+const CLEARED_BY_A_START: usize = 4;
+
+#[derive(Serialize, Deserialize, Clone)]
+pub struct Session {
+    pub origin: Origin,
+    pub principal: Principal,
+    pub expires_at: u64,
+    max_idle: u64,
+    pub last_used_at: u64,
+    delegations: Bucket,
+    /// The record stays while the session's key can still call, so that it is known as an app's.
+    ended: bool,
+}
+
+/// What the delegation to a new session's key is made from.
+pub struct Started {
+    pub seed: Hash,
+    pub public_key: Vec<u8>,
+    pub expires_at: u64,
+}
+
+pub fn start(person: &mut Person, origin: &Origin, request: &SessionRequest) -> Started {
+    make_room(person);
+    let (id, now): (SessionId, u64) = (person.next_id(), person.now());
+    let seed = person.salt().secret_of("session", person.number(), id.0);
+    let public_key = canister_public_key(person.hub_id(), &seed);
+    let session = Session {
+        origin: origin.clone(),
+        principal: Principal::self_authenticating(&public_key),
+        expires_at: now + request.max_time_to_live.unwrap_or(LONGEST).clamp(SHORTEST, LONGEST),
+        max_idle: request.max_time_to_idle.unwrap_or(USUAL_IDLE).clamp(SHORTEST, LONGEST),
+        last_used_at: now,
+        delegations: Bucket::default(),
+        ended: false,
+    };
+    let session = SESSIONS.put(person, id, session);
+    SESSIONS.link(person, Lookup::principal(session.principal), id);
+    Started { seed, public_key, expires_at: session.expires_at }
+}
+
+/// The live session that calls as `caller`, and whose it is.
+pub fn of_caller(context: &mut Context, caller: Principal) -> Option<(Person<'_>, SessionId, Rc<Session>)> {
+    let (anchor, id) = SESSIONS.find(&context.store, Lookup::principal(caller))?;
+    let person = Person::open(context, anchor)?;
+    let session = SESSIONS.get(&person, id).filter(|session| session.is_live(person.now()))?;
+    Some((person, id, session))
+}
+
+pub fn live(person: &Person) -> Vec<Rc<Session>> {
+    let all = SESSIONS.all(person).into_iter().map(|(_, session)| session);
+    all.filter(|session| session.is_live(person.now())).collect()
+}
+
+/// Counts one more delegation against the session's rate.
+pub fn note_use(person: &mut Person, id: SessionId, session: &Session) -> Result<()> {
+    let mut session = Session { last_used_at: person.now(), ..session.clone() };
+    limits::SESSION_DELEGATIONS.take(&mut session.delegations, person.now())?;
+    SESSIONS.put(person, id, session);
+    Ok(())
+}
+
+pub fn end_where(person: &mut Person, ends: impl Fn(&Session) -> bool) {
+    for (id, session) in SESSIONS.all(person) {
+        if !session.ended && ends(&session) {
+            person.record(AnchorEvent::CallerDismissed(session.principal));
+            SESSIONS.put(person, id, Session { ended: true, ..Rc::unwrap_or_clone(session) });
+        }
+    }
+}
+
+/// For a deleted anchor. False if there was none left.
+pub fn erase_one(person: &mut Person) -> bool {
+    let Some((id, session)) = SESSIONS.all(person).into_iter().next() else { return false };
+    forget(person, id, &session);
+    true
+}
+
+impl Session {
+    fn is_live(&self, now: u64) -> bool {
+        !self.ended && now < self.expires_at && now < self.last_used_at + self.max_idle
+    }
+}
+
+fn make_room(person: &mut Person) {
+    let now = person.now();
+    let expired = SESSIONS.all(person).into_iter().filter(|(_, session)| session.expires_at <= now);
+    for (id, session) in expired.take(CLEARED_BY_A_START) {
+        forget(person, id, &session);
+    }
+    let kept = SESSIONS.all(person);
+    if kept.len() >= limits::SESSIONS
+        && let Some((id, idlest)) = kept.iter().min_by_key(|(_, session)| (session.is_live(now), session.last_used_at))
+    {
+        forget(person, *id, idlest);
+    }
+}
+
+fn forget(person: &mut Person, id: SessionId, session: &Session) {
+    SESSIONS.remove(person, id);
+    SESSIONS.unlink(person, Lookup::principal(session.principal));
+    person.record(AnchorEvent::CallerDismissed(session.principal));
+}

@@ -1,0 +1,81 @@
+//! Coming and going, and the ways to sign in.
+
+use super::Case;
+use crate::worst::{
+    fullest::{MEASURED_APP, OWNER},
+    largest,
+    native::passkey_of,
+    registry,
+    stage::Backstage,
+};
+use attribute_hub::flows::{methods, own_claims};
+use hub_e2e::*;
+
+pub const CASES: &[Case] = &[
+    ("signing in with a token", with_a_token),
+    ("signing in with a passkey", with_a_passkey),
+    ("replacing methods", replacing_methods),
+    ("signing out and up", signing_out_and_up),
+    ("deleting the anchor", deleting),
+];
+
+/// The token changes every claim of its account.
+fn with_a_token(mut backstage: Backstage) {
+    let fullest = backstage.fullest;
+    backstage.as_person(OWNER, own_claims::delete, ById { id: fullest.own_claims().last().unwrap().id });
+    let stage = backstage.enter().with_signatures();
+    let login = stage.world.stranger();
+    let arg = SignInOpenId {
+        app: Some(largest::request(&largest::origin(MEASURED_APP), &fullest.requested_keys())),
+        unsigned_name: largest::text("unsigned").as_text().map(String::from),
+        ..presenting(registry::token(fullest.filling, 0, login.principal(), stage.world.now()))
+    };
+    prepared(stage.measure(|| login.sign_in_openid(arg)).unwrap().app.unwrap());
+}
+
+/// First at an app that has yet to ask, so that the answer is a consent screen.
+fn with_a_passkey(backstage: Backstage) {
+    let stage = backstage.enter().with_signatures();
+    let (passkey, keys) = (stage.world.named(&passkey_of(OWNER)), stage.fullest.requested_keys());
+    let sign_in_at = |origin: &str| {
+        let arg = SignInKey { login_key: largest::public_key("login").into(), app: Some(largest::request(origin, &keys)) };
+        stage.measure(|| passkey.sign_in_key(arg)).unwrap().app.unwrap()
+    };
+    asked(sign_in_at(&largest::origin("new")));
+    prepared(sign_in_at(&largest::origin(MEASURED_APP)));
+}
+
+fn replacing_methods(mut backstage: Backstage) {
+    let all = backstage.as_person(OWNER, |hub, caller, ()| methods::get_me(hub, caller), ()).methods;
+    let is_account = |method: &&Method| matches!(method.kind, Some(MethodKind::OpenId { .. }));
+    let (account, passkey) = (all.iter().find(is_account).unwrap(), all.iter().rfind(|one| !is_account(one)).unwrap());
+    backstage.as_person(OWNER, methods::remove, ById { id: passkey.id });
+    let stage = backstage.enter();
+    let (owner, new) = (stage.owner(), largest::authenticator("new"));
+    let KeyKind::Passkey { credential_id } = new.kind.clone() else { unreachable!() };
+    let id_token = registry::token(stage.fullest.filling, 0, owner.principal(), stage.world.now());
+    stage.cap_work();
+    stage.measure(|| {
+        owner.get_me().unwrap();
+        owner.set_terms(Terms { do_not_sell_or_share: true, retention_days: Some(30) }).unwrap();
+        owner.add_key(new).unwrap();
+        owner.find_passkey(FindPasskey { credential_id }).unwrap();
+        owner.remove_method(ById { id: account.id }).unwrap();
+        owner.link_openid(LinkOpenId { id_token, salt: SALT.to_vec().into(), unsigned_name: None }).unwrap();
+    });
+}
+
+fn signing_out_and_up(backstage: Backstage) {
+    let stage = backstage.enter().with_signatures();
+    let app = Some(largest::request(&largest::origin("new"), &stage.fullest.requested_keys()));
+    stage.measure(|| {
+        stage.owner().sign_out(SignOut { everywhere: true }).unwrap();
+        stage.world.stranger().sign_up(SignUp { key: largest::authenticator("founder"), app }).unwrap();
+    });
+}
+
+fn deleting(backstage: Backstage) {
+    let stage = backstage.enter().with_signatures();
+    let owner = stage.owner();
+    stage.measure(|| owner.delete_anchor(DeleteAnchor { anchor: owner.anchor })).unwrap();
+}

@@ -23,7 +23,7 @@ pub fn row(usual: &Usual) -> Row {
         "Sign-in to an anchor at every limit: instructions with pages",
         cost.with_pages(),
         Some(usual.one_update.with_pages()),
-        Target::AtMostTenths(20),
+        Target::AtMostPercent(200),
     )
     .with("of which page charges", cost.page_charges)
 }

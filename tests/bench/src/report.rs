@@ -1,8 +1,9 @@
 //! The rows of the benchmark, printed and checked.
 
 use hub_e2e::json;
-use std::{collections::BTreeMap, process::ExitCode};
+use std::collections::BTreeMap;
 
+#[derive(Clone)]
 pub struct Row {
     pub name: String,
     pub value: u64,
@@ -15,8 +16,8 @@ pub struct Row {
 #[derive(Clone, Copy)]
 pub enum Target {
     TimesFewer(u64),
-    /// In tenths of the baseline.
-    AtMostTenths(u64),
+    /// Of the baseline.
+    AtMostPercent(u64),
     AtMost(u64),
 }
 
@@ -34,7 +35,7 @@ impl Row {
     fn ceiling(&self) -> u64 {
         match self.target {
             Target::TimesFewer(times) => self.baseline.unwrap() / times,
-            Target::AtMostTenths(tenths) => self.baseline.unwrap() * tenths / 10,
+            Target::AtMostPercent(percent) => self.baseline.unwrap() * percent / 100,
             Target::AtMost(ceiling) => ceiling,
         }
     }
@@ -61,7 +62,7 @@ pub fn table(rows: &[Row]) -> String {
         let ratio = row.value as f64 / row.baseline.unwrap_or(1) as f64;
         let (result, target) = match row.target {
             Target::TimesFewer(times) => (format!("{:.1}× fewer", 1.0 / ratio), format!("{times}× fewer")),
-            Target::AtMostTenths(tenths) => (format!("{ratio:.2}×"), format!("at most {:.1}×", tenths as f64 / 10.0)),
+            Target::AtMostPercent(percent) => (format!("{ratio:.2}×"), format!("at most {}×", percent as f64 / 100.0)),
             Target::AtMost(ceiling) => (String::new(), format!("at most {}", grouped(ceiling))),
         };
         let (baseline, met) = (row.baseline.map(grouped).unwrap_or_default(), if row.met() { "met" } else { "MISSED" });
@@ -78,18 +79,33 @@ pub fn counts(rows: &[Row]) -> String {
     serde_json::to_string_pretty(&counts).unwrap() + "\n"
 }
 
-pub fn check(rows: &[Row], committed: &str) -> ExitCode {
+/// What has grown since the counts were committed.
+pub fn growth(rows: &[Row], committed: &str) -> Vec<String> {
     let committed: BTreeMap<String, u64> = serde_json::from_str(committed).unwrap();
-    let grown: Vec<&Row> =
-        rows.iter().filter(|row| committed.get(&row.name).is_none_or(|count| row.value * 100 > count * 105)).collect();
-    for row in &grown {
-        eprintln!("More than 5% over the committed {:?}: {} is {}", committed.get(&row.name), row.name, row.value);
+    let mut problems = Vec::new();
+    for row in rows {
+        match committed.get(&row.name) {
+            None => problems.push(format!("No committed count: {}", row.name)),
+            Some(count) if row.value * 100 > count * 105 => {
+                problems.push(format!("More than 5% over the committed {count}: {} is {}", row.name, row.value));
+            }
+            Some(_) => {}
+        }
     }
-    if grown.is_empty() && committed.len() == rows.len() {
-        return ExitCode::SUCCESS;
+    let gone = committed.keys().filter(|name| rows.iter().all(|row| row.name != **name));
+    problems.extend(gone.map(|name| format!("Committed, and no longer measured: {name}")));
+    if !problems.is_empty() {
+        problems.push("If that is meant, run scripts/bench --small --save and commit tests/bench/counts.json.".into());
     }
-    eprintln!("If the change is meant, run scripts/bench --small --save and commit tests/bench/counts.json.");
-    ExitCode::FAILURE
+    problems
+}
+
+/// For rows whose target is a promise, which no saved count can excuse.
+pub fn broken_bounds(rows: &[Row], unmeasured: &[String]) -> Vec<String> {
+    let over = rows.iter().filter(|row| !row.met());
+    let over = over.map(|row| format!("Over its bound of {}: {} is {}", row.ceiling(), row.name, row.value));
+    let missing = unmeasured.iter().map(|name| format!("No worst case for {name}: add one in tests/bench/src/worst/cases."));
+    over.chain(missing).collect()
 }
 
 pub fn grouped(number: u64) -> String {

@@ -104,7 +104,7 @@ impl Scale {
             grouped(self.sizes.many_pending)
         );
         let sign_in =
-            Row::new(name, large.sign_in.with_pages(), Some(small.sign_in.with_pages()), Target::AtMostTenths(13))
+            Row::new(name, large.sign_in.with_pages(), Some(small.sign_in.with_pages()), Target::AtMostPercent(130))
                 .with("of which page charges", large.sign_in.page_charges)
                 .with("cycles", large.sign_in.cycles);
         let at_each_size = |row: Row, point: &Point| {
@@ -119,7 +119,7 @@ impl Scale {
                 format!("Upgrade, {many} anchors against {few}: instructions with pages"),
                 large.upgrade.with_pages(),
                 Some(small.upgrade.with_pages()),
-                Target::AtMostTenths(11),
+                Target::AtMostPercent(110),
             ),
             Row::new(
                 "Stable memory for an anchor with one account and one connection: bytes",
@@ -131,7 +131,7 @@ impl Scale {
                 format!("Heap, {many} anchors against {few}: bytes"),
                 large.heap_bytes,
                 Some(small.heap_bytes),
-                Target::AtMostTenths(10),
+                Target::AtMostPercent(100),
             ),
         ]
     }

@@ -25,6 +25,10 @@ pub fn filling_key() -> SigningKey {
 }
 
 pub fn world() -> World {
+    world_of("hub")
+}
+
+pub fn world_of(module: &str) -> World {
     let replica = Replica::start();
     replica.freeze_time(START);
     replica.seed_raw_rand(1);
@@ -40,7 +44,7 @@ pub fn world() -> World {
         ..ProviderConfig::default()
     };
     let settings = SettingsChange { new_anchors_per_hour: Some(u32::MAX), ..SettingsChange::default() };
-    world.install(Some(Config { settings: Some(settings), providers: Some(vec![google]) })).unwrap();
+    world.install_module(module, Some(Config { settings: Some(settings), providers: Some(vec![google]) })).unwrap();
     world.replica.wait_until_idle();
     world
 }

@@ -14,9 +14,9 @@ pub struct Usual {
 }
 
 impl Usual {
-    pub fn measure() -> Self {
-        scene::progress("Signing in");
-        let (world, people): (World, Vec<u64>) = (scene::world(), (1..=20).collect());
+    pub fn measure(module: &str) -> Self {
+        scene::progress(&format!("Signing in to {module}"));
+        let (world, people): (World, Vec<u64>) = (scene::world_of(module), (1..=20).collect());
         sign_in_and_fetch(&world, 0, one_click());
         // Each round starts with the logins and signatures of the last one expired, and clears them away.
         let round = |work: &dyn Fn(u64)| {
@@ -36,6 +36,11 @@ impl Usual {
             }
         });
         Self { one_update, with_singles, first_visit, three_updates }
+    }
+
+    pub fn against_the_release(&self, released: &Self) -> Row {
+        let name = "Returning 1-click sign-in against release 0.1.0: cycles";
+        Row::new(name, self.one_update.cycles, Some(released.one_update.cycles), Target::AtMostPercent(103))
     }
 
     /// `rsa_surcharge` is what `rsa` 0.9 takes beyond our check; an instruction costs one cycle.

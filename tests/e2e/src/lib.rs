@@ -1,6 +1,7 @@
 //! What the end-to-end tests and the benchmark share: the release Wasm on a replica, an OpenID
 //! provider of their own, and a typed client.
 
+mod backends;
 mod client;
 mod keys;
 mod provider;
@@ -9,13 +10,14 @@ mod stored;
 mod user;
 mod world;
 
+pub use backends::{confirming_backend, trapping_backend};
 pub use client::{Caller, METHODS, Reply};
 pub use keys::SigningKey;
 pub use provider::Server;
 pub use request::*;
 pub use stored::{load_image, native_hub, stable_image};
 pub use user::{Got, User};
-pub use world::{APPLE, CLIENT_ID, GOOGLE, MICROSOFT, SALT, World, module, vector};
+pub use world::{APPLE, CLIENT_ID, GOOGLE, MICROSOFT, RELEASED_HUB, SALT, World, metric, module, vector};
 
 pub use attribute_hub::store::limits::{self, DAY, HOUR, MINUTE, SECOND};
 pub use attribute_hub_types::{Level, Value, api::*};

@@ -16,6 +16,7 @@ pub const GOOGLE: &str = "https://accounts.google.com";
 pub const APPLE: &str = "https://appleid.apple.com";
 pub const MICROSOFT: &str = "https://login.microsoftonline.com/{tid}/v2.0";
 pub const CLIENT_ID: &str = "the-hub";
+pub const RELEASED_HUB: &str = "hub-0.1.0";
 pub const SALT: [u8; 32] = [7; 32];
 
 pub struct World {
@@ -47,6 +48,14 @@ pub fn vector(path: &str) -> Option<String> {
     Some(std::fs::read_to_string(Path::new(&folder).join(path)).unwrap_or_else(|error| panic!("{path}: {error}")))
 }
 
+/// One line of the metrics page. `name` includes its labels.
+pub fn metric(world: &World, name: &str) -> u64 {
+    let text = world.replica.http_get(world.hub, "/metrics").text();
+    text.lines()
+        .find_map(|line| line.strip_prefix(name)?.strip_prefix(' ')?.parse().ok())
+        .unwrap_or_else(|| panic!("{name} in {text}"))
+}
+
 impl Default for World {
     fn default() -> Self {
         Self::new()
@@ -73,7 +82,12 @@ impl World {
     }
 
     pub fn install(&self, config: Option<Config>) -> Result<(), stand_in_client::CallError> {
-        self.replica.install(self.hub, &module("hub"), &candid::encode_one(config).unwrap())
+        self.install_module("hub", config)
+    }
+
+    /// `name` is `hub`, or that of an earlier release, such as [`RELEASED_HUB`].
+    pub fn install_module(&self, name: &str, config: Option<Config>) -> Result<(), stand_in_client::CallError> {
+        self.replica.install(self.hub, &module(name), &candid::encode_one(config).unwrap())
     }
 
     /// As `icp deploy` does it.

@@ -35,7 +35,7 @@ use token_signature::Algorithm;
 const CLOCK_SKEW: u64 = 2 * MINUTE;
 const MAX_AGE: u64 = 10 * MINUTE;
 /// A token with no `kid` is tried against this many of the newest keys.
-const KEYS_TRIED: usize = 3;
+pub const KEYS_TRIED: usize = 3;
 
 /// Only [`verify`] makes one.
 pub struct VerifiedToken {

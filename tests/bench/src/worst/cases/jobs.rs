@@ -15,6 +15,8 @@ use attribute_hub::{
 };
 use hub_e2e::*;
 
+const WAITING: &str = "hub_notices_waiting";
+
 pub const CASES: &[Case] = &[
     ("delivering", delivering),
     ("reviewing apps", reviewing_apps),
@@ -43,23 +45,23 @@ fn fetching_keys(backstage: Backstage) {
 fn delivering(backstage: Backstage) {
     let job = delivery(&backstage);
     let stage = backstage.enter_with_jobs(&[job]);
-    let (backend, waiting) = (stage.world.replica.create_canister(), waiting_notices(&stage));
+    let (backend, waiting) = (stage.world.replica.create_canister(), metric(&stage.world, WAITING));
     assert_eq!(backend, stage.fullest.called_backend);
     stage.measure_job(job, || {
         stage.world.wait(MINUTE);
         stage.world.replica.install(backend, &confirming_backend(), &[]).unwrap();
         stage.world.wait(MINUTE);
     });
-    assert_eq!(waiting - waiting_notices(&stage), limits::GRANTS.max as u64);
+    assert_eq!(waiting - metric(&stage.world, WAITING), limits::GRANTS.max as u64);
 }
 
 fn giving_up(mut backstage: Backstage) {
     backstage.now += 15 * DAY;
     let job = delivery(&backstage);
     let stage = backstage.enter_with_jobs(&[job]);
-    let waiting = waiting_notices(&stage);
+    let waiting = metric(&stage.world, WAITING);
     stage.measure_job(job, || stage.world.wait(MINUTE));
-    assert_eq!(waiting - waiting_notices(&stage), limits::GRANTS.max as u64);
+    assert_eq!(waiting - metric(&stage.world, WAITING), limits::GRANTS.max as u64);
 }
 
 /// With as many other jobs due as one tick starts.
@@ -103,8 +105,4 @@ fn run(backstage: Backstage<'_>, job: Job) -> Stage<'_> {
 fn delivery(backstage: &Backstage) -> Job {
     let (salt, origin) = (backstage.hub.context.salt().unwrap(), largest::origin(CALLED_APP).parse().unwrap());
     Job::Deliver(outbox::feed_id(salt, backstage.fullest.called_backend, &origin))
-}
-
-fn waiting_notices(stage: &Stage) -> u64 {
-    stage.world.metric("hub_notices_waiting")
 }

@@ -3,7 +3,6 @@
 mod stand_in {
     use crate::core::{
         backend::{Record, for_backend, register},
-        signing::metric,
     };
     use hub_e2e::*;
     use std::time::Duration;
@@ -39,12 +38,6 @@ mod stand_in {
         }
     }
 
-    fn trapping_backend(world: &World) -> Principal {
-        let module =
-            wat::parse_str(r#"(module (func (export "canister_update attribute_hub_notify") unreachable))"#).unwrap();
-        world.replica.deploy(&module, &[]).unwrap()
-    }
-
     fn status(ada: &User, origin: &str) -> DeliveryStatus {
         ada.connection(origin).deliveries[0].status.unwrap()
     }
@@ -60,7 +53,7 @@ mod stand_in {
         let home = ada.state("address", address("1 Main St"));
         let [healthy, stopped, silent, revoked] =
             ["healthy", "stopped", "silent", "revoked"].map(|name| shop(&ada, name));
-        connect(&ada, "https://traps.example", trapping_backend(&world), app(APP, &["address"]));
+        connect(&ada, "https://traps.example", world.replica.deploy(&trapping_backend(), &[]).unwrap(), app(APP, &["address"]));
         for shop in [&stopped, &revoked] {
             world.replica.stop_canister(shop.backend).unwrap();
         }
@@ -112,7 +105,7 @@ mod stand_in {
     #[test]
     fn a_backend_that_never_confirms_is_retried_ever_more_rarely_and_given_up_after_two_weeks() {
         let world = World::new();
-        let (ada, backend) = (world.sign_in("ada"), trapping_backend(&world));
+        let (ada, backend) = (world.sign_in("ada"), world.replica.deploy(&trapping_backend(), &[]).unwrap());
         connect(&ada, APP, backend, app(APP, &["email"]));
         ada.take_back(APP, "email");
         pass(&world, HOUR, 20 * SECOND);

@@ -15,13 +15,6 @@ pub fn verified(world: &World, got: &Got) -> Result<attribute_hub_verify::Attrib
     )
 }
 
-pub fn metric(world: &World, name: &str) -> u64 {
-    let text = world.replica.http_get(world.hub, "/metrics").text();
-    text.lines()
-        .find_map(|line| line.strip_prefix(name)?.strip_prefix(' ')?.parse().ok())
-        .unwrap_or_else(|| panic!("{name} in {text}"))
-}
-
 #[test]
 fn all_signatures_verify_and_stand_under_one_certificate() {
     #[derive(serde::Deserialize)]

@@ -39,7 +39,6 @@ fn a_bad_argument_fails_the_upgrade_and_the_hub_runs_on() {
 
 mod stand_in {
     use super::*;
-    use crate::core::signing::metric;
     use stand_in_client::PendingCall;
 
     #[derive(Clone, Copy, Debug)]

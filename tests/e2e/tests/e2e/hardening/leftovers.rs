@@ -3,7 +3,6 @@
 use crate::{
     agent::{Follower, inviting},
     browser::sessions,
-    core::signing::metric,
     issuers::{Backend, email, evidence::signed_offer},
 };
 use attribute_hub::store::{audit, path::Kind, schedule::Job};

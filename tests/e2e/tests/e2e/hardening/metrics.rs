@@ -1,4 +1,3 @@
-use crate::core::signing::metric;
 use hub_e2e::*;
 
 #[test]

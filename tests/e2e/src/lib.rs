@@ -1,21 +1,22 @@
 //! What the end-to-end tests and the benchmark share: the release Wasm on a replica, an OpenID
 //! provider of their own, and a typed client.
 
-mod backends;
+mod canisters;
 mod client;
 mod keys;
+pub mod largest;
 mod provider;
 mod request;
 mod stored;
 mod user;
 mod world;
 
-pub use backends::{confirming_backend, trapping_backend};
+pub use canisters::{confirming_backend, relay, trapping_backend};
 pub use client::{Caller, METHODS, Reply};
 pub use keys::SigningKey;
 pub use provider::Server;
 pub use request::*;
-pub use stored::{load_image, native_hub, stable_image};
+pub use stored::{edit_stored, load_image, native_hub, stable_image};
 pub use user::{Got, User};
 pub use world::{APPLE, CLIENT_ID, GOOGLE, MICROSOFT, RELEASED_HUB, SALT, World, metric, module, vector};
 

@@ -15,6 +15,18 @@ pub fn native_hub(world: &World) -> Hub {
     Hub::open(Rc::new(RefCell::new(stable_image(world))), world.hub, world.now()).unwrap()
 }
 
+/// Changes the stored state with the hub's own code, and upgrades the hub over it.
+pub fn edit_stored(world: &World, change: impl FnOnce(&mut Hub)) {
+    let memory = Rc::new(RefCell::new(stable_image(world)));
+    let mut hub = Hub::open(memory.clone(), world.hub, world.now()).unwrap();
+    let changed = hub.transact(world.now(), |hub| {
+        change(hub);
+        Ok(())
+    });
+    changed.unwrap();
+    load_image(world, &memory.borrow()).unwrap();
+}
+
 /// Upgrades the hub over this stable memory.
 pub fn load_image(world: &World, image: &[u8]) -> Result<(), stand_in_client::CallError> {
     let file = tempfile::NamedTempFile::new().unwrap();

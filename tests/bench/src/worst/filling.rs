@@ -1,6 +1,5 @@
 //! The ways to fill an anchor's claims. No single one is the dearest for every message.
 
-use super::largest;
 use hub_e2e::{limits::*, *};
 
 #[derive(Clone, Copy, Debug, PartialEq)]

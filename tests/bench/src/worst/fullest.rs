@@ -5,7 +5,6 @@
 
 use super::{
     filling::{Filling, Followed},
-    largest,
     native::{Native, id, public_key},
     registry::{self, issuer_name},
 };

@@ -3,7 +3,6 @@
 mod cases;
 mod filling;
 mod fullest;
-mod largest;
 mod native;
 mod registry;
 mod stage;

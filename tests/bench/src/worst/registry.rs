@@ -2,7 +2,6 @@
 
 use super::{
     filling::{CONTESTED_NAMES, Filling},
-    largest,
     native::{Native, id},
 };
 use attribute_hub::{

@@ -3,7 +3,6 @@
 use super::{
     filling::Filling,
     fullest::{Fullest, GUEST, OWNER},
-    largest,
     native::Native,
     registry::GENERATIONS,
     tally::Tally,

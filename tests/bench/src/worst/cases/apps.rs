@@ -3,7 +3,6 @@
 use super::Case;
 use crate::worst::{
     fullest::{CALLED_APP, MEASURED_APP, OWNER},
-    largest,
     stage::Backstage,
 };
 use attribute_hub::flows::{connections, own_claims};

@@ -1,7 +1,7 @@
 //! What an app's backend calls.
 
 use super::Case;
-use crate::worst::{fullest::MEASURED_APP, largest, registry::issuer_name, stage::Backstage};
+use crate::worst::{fullest::MEASURED_APP, registry::issuer_name, stage::Backstage};
 use hub_e2e::*;
 
 pub const CASES: &[Case] = &[("polling", polling), ("offering", offering)];

@@ -3,7 +3,6 @@
 use super::Case;
 use crate::worst::{
     fullest::{Fullest, MEASURED_APP, OWNER},
-    largest,
     native::id,
     registry::{MAILER, issuer_name},
     stage::Backstage,

@@ -3,7 +3,6 @@
 use super::Case;
 use crate::worst::{
     fullest::{CALLED_APP, OWNER},
-    largest,
     native::id,
     registry::{FIRST_RSA_PROVIDER, GENERATIONS, issuer_name},
     stage::{Backstage, Stage},
@@ -15,7 +14,7 @@ use attribute_hub::{
 };
 use hub_e2e::*;
 
-const WAITING: &str = "hub_notices_waiting";
+const WAITING: &str = "hub_outbox_notices";
 
 pub const CASES: &[Case] = &[
     ("delivering", delivering),

@@ -2,7 +2,6 @@
 
 use super::Case;
 use crate::worst::{
-    largest,
     native::id,
     registry::{FIRST_RSA_PROVIDER, GENERATIONS, MAILER, issuer_name},
     stage::Backstage,

@@ -3,7 +3,6 @@
 use super::Case;
 use crate::worst::{
     fullest::{GUEST, OWNER, acceptance, invitation},
-    largest,
     stage::Backstage,
 };
 use attribute_hub::flows::{invite, own_claims, relations};

@@ -3,7 +3,6 @@
 use super::Case;
 use crate::worst::{
     fullest::{MEASURED_APP, OWNER},
-    largest,
     native::passkey_of,
     registry,
     stage::Backstage,

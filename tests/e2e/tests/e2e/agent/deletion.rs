@@ -106,6 +106,6 @@ mod stand_in {
             let notices = world.named(name).list_notices(at(&format!("https://{name}.example"))).unwrap().notices;
             assert_eq!(notices.into_iter().map(|notice| notice.event).collect::<Vec<_>>(), [Some(NoticeEvent::Erase)]);
         }
-        assert_eq!((bo.relations(), crate::core::signing::metric(&world, "hub_pending_signatures")), (Vec::new(), 0));
+        assert_eq!((bo.relations(), metric(&world, "hub_pending_signatures")), (Vec::new(), 0));
     }
 }

@@ -115,7 +115,7 @@ fn the_panel_shows_the_latest_notice_of_a_key_and_a_confirmed_one_is_not_counted
     ada.restate(&nickname, Value::text("Ada"));
     let statuses: Vec<_> = ada.connection(&shop.origin).deliveries.iter().map(|delivery| delivery.status).collect();
     assert_eq!(statuses, [Some(DeliveryStatus::Pending)]);
-    assert_eq!(crate::core::signing::metric(&world, "hub_outbox_notices"), 1);
+    assert_eq!(metric(&world, "hub_outbox_notices"), 1);
 }
 
 #[test]

@@ -55,6 +55,8 @@ fn every_limit_and_rate_is_in_the_table_and_in_a_test() {
     let tests = [
         include_str!("limits.rs"),
         include_str!("rates.rs"),
+        include_str!("retries.rs"),
+        include_str!("slices.rs"),
         include_str!("../issuers/email.rs"),
         include_str!("../core/providers.rs"),
     ]

@@ -1,5 +1,8 @@
 mod access;
+mod budgets;
+mod caps;
 mod faults;
+mod jobs;
 mod leftovers;
 mod limits;
 mod metrics;
@@ -7,6 +10,11 @@ mod model;
 mod parsers;
 mod promises;
 mod rates;
+mod retries;
+mod runaway;
+mod scenes;
+mod sizes;
+mod slices;
 mod soak;
 
 /// The size of a long test: quick by default, and as large as the variable says.

@@ -193,7 +193,7 @@ mod stand_in {
             // Deleting reads every record of the anchor, and the timer then runs every kind of job.
             ada.delete_anchor(DeleteAnchor { anchor: ada.anchor }).unwrap();
             world.wait(15 * DAY);
-            assert_eq!(crate::core::signing::metric(&world, "hub_outbox_notices"), 0);
+            assert_eq!(metric(&world, "hub_outbox_notices"), 0);
             assert!(world.replica.log().iter().all(|message| message.trap.is_none()));
         }
     }

@@ -4,15 +4,10 @@ mod stand_in {
     use crate::{
         agent::{inviting, relate},
         browser::sessions,
+        hardening::scenes::{frozen, sign_up},
         issuers::{Backend, email},
     };
     use hub_e2e::{limits::*, *};
-
-    fn frozen() -> World {
-        let world = World::new();
-        world.replica.freeze_now();
-        world
-    }
 
     /// Uses up the burst, of which `had` is gone, and gives the time at which to try again.
     #[track_caller]
@@ -24,14 +19,6 @@ mod stand_in {
             Some(Cause::RateLimited { limit, retry_at }) if limit == rate.name => retry_at,
             other => panic!("{}: {other:?}", rate.name),
         }
-    }
-
-    fn sign_up(world: &World, number: u64) -> Reply<User<'_>> {
-        let login = world.stranger();
-        Ok(User {
-            anchor: login.sign_up(SignUp { key: passkey(&world.stranger(), &number.to_string()), app: None })?.anchor,
-            login,
-        })
     }
 
     #[test]

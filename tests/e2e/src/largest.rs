@@ -1,12 +1,12 @@
 //! Each kind of input at its limit. A tag tells one from another, and comes last, so that a comparison
 //! has to read them whole.
 
+use crate::{limits::*, *};
 use attribute_hub_types::{MAX_KEY_BYTES, MAX_NAME_BYTES, MAX_ORIGIN_BYTES, signed::Assertion};
 use base64::{Engine, engine::general_purpose::URL_SAFE_NO_PAD};
-use hub_e2e::{limits::*, *};
 use std::fmt::Display;
 
-/// Where the providers' keys are. Each stage maps it to its own server.
+/// Where the providers' keys are. Map it to a server on loopback.
 pub const KEYS_URL: &str = "https://keys.example/";
 const KEY_ID_BYTES: usize = 255;
 

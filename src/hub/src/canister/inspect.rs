@@ -13,6 +13,7 @@ use super::{
 use crate::{
     Result,
     flows::hub::Hub,
+    protocols::spelling::case_name,
     store::{budget::ledger::Call, limits},
 };
 use attribute_hub_types::api::Cause;
@@ -27,7 +28,8 @@ fn inspect() {
     };
     match state::read(|hub| admit(hub, listed, msg_caller(), &msg_arg_data())) {
         Ok(()) => accept_message(),
-        Err(refusal) => ic_cdk::trap(refusal.to_string()),
+        // A reject has no type. By the name of its cause, a client can treat it as the error that it stands for.
+        Err(refusal) => ic_cdk::trap(format!("{refusal} (cause: {})", case_name(&refusal))),
     }
 }
 

@@ -2,6 +2,7 @@ import { Actor, type ActorSubclass, HttpAgent, type Identity } from "@icp-sdk/co
 import { Principal } from "@icp-sdk/core/principal";
 import { type _SERVICE, idlFactory } from "../../../../build/bindings/hub.did.ts";
 import { fromHex } from "./bytes.ts";
+import { answeringWhenShed } from "./shed.ts";
 import type { Provider } from "./types.ts";
 
 export type Hub = ActorSubclass<_SERVICE>;
@@ -22,7 +23,7 @@ export function hubAs(identity?: Identity): Hub {
     retryTimes: 2,
     fetch: (input, init) => fetch(input, { ...init, signal: AbortSignal.timeout(REQUEST_TIMEOUT_MS) }),
   });
-  return Actor.createActor<_SERVICE>(idlFactory, { agent, canisterId: hubId });
+  return answeringWhenShed(Actor.createActor<_SERVICE>(idlFactory, { agent, canisterId: hubId }));
 }
 
 /** The providers that can be signed in with now. */

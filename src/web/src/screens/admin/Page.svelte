@@ -9,6 +9,7 @@ import Issuers from "./Issuers.svelte";
 import NotAdmin from "./NotAdmin.svelte";
 import Providers from "./Providers.svelte";
 import Settings from "./Settings.svelte";
+import Workload from "./Workload.svelte";
 
 const views = [
   { path: "", label: "Providers", View: Providers },
@@ -16,6 +17,7 @@ const views = [
   { path: "issuers", label: "Issuers", View: Issuers },
   { path: "admins", label: "Admins", View: Admins },
   { path: "settings", label: "Settings", View: Settings },
+  { path: "workload", label: "Workload", View: Workload },
 ];
 const view = $derived(views.find(({ path }) => path === route.view) ?? views[0]);
 </script>

@@ -1,0 +1,19 @@
+<script lang="ts">
+import { untrack } from "svelte";
+import type { DailyCaps } from "../../hub/types.ts";
+import { type Cap, inUnits, setCap } from "../../state/admin/caps.ts";
+import { currentLogin } from "../../state/frame/current-login.svelte.ts";
+import FormDialog from "../frame/FormDialog.svelte";
+
+let { cap, caps, onclose }: { cap: Cap; caps: DailyCaps; onclose: () => void } = $props();
+
+let units = $state(untrack(() => inUnits(cap, caps)));
+</script>
+
+<FormDialog title={cap.title} action="Save" run={() => currentLogin.change((hub) => setCap(hub, cap, units))} done="Saved." {onclose}>
+  <label class="field">
+    At most this many {cap.unit} a day
+    <input type="number" required min="0" max={Math.floor(1e19 / cap.per)} step={cap.per === 1 ? 1 : "any"} bind:value={units} />
+  </label>
+  <p class="hint">{cap.hint}</p>
+</FormDialog>

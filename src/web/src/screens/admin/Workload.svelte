@@ -1,0 +1,92 @@
+<script lang="ts">
+import { ok } from "../../hub/errors.ts";
+import type { DailyCaps, ParkedJob } from "../../hub/types.ts";
+import { CAPS, type Cap, inUnits } from "../../state/admin/caps.ts";
+import { currentLogin } from "../../state/frame/current-login.svelte.ts";
+import { Loader } from "../../state/frame/loader.svelte.ts";
+import { Task } from "../../state/task.svelte.ts";
+import Problem from "../common/Problem.svelte";
+import { openDialog } from "../frame/dialogs.ts";
+import Heading from "../frame/Heading.svelte";
+import Loaded from "../frame/Loaded.svelte";
+import Section from "../frame/Section.svelte";
+import { say } from "../frame/toast.svelte.ts";
+import { countText, timeText } from "../frame/words.ts";
+import EditCap from "./EditCap.svelte";
+
+const JOBS: Record<string, string> = {
+  salt: "Making the hub's secret",
+  fetch_keys: "Reading a provider's keys",
+  deliver: "Sending notices to an app",
+  review: "Passing on a person's changes",
+  erase: "Erasing a deleted account",
+  sweep: "Passing on a change of trust",
+};
+const SHOWN_JOBS = 10;
+
+const loader = new Loader(async (hub) => ok(await hub.get_workload()));
+const task = new Task();
+
+function amountText(cap: Cap, amounts: DailyCaps): string {
+  return inUnits(cap, amounts).toLocaleString(undefined, { maximumFractionDigits: 2 });
+}
+
+function jobText({ kind, provider: [provider] }: ParkedJob): string {
+  return [JOBS[kind] ?? kind, provider].filter(Boolean).join(": ");
+}
+
+function restart(): void {
+  task.run(async () => {
+    const { restarted } = await currentLogin.change((hub) => hub.restart_jobs());
+    say(`${countText(Number(restarted), "job")} restarted.`);
+  });
+}
+</script>
+
+<Heading title="Workload" intro="What the hub does by itself, and how much callers may make it do in a day." />
+
+<Loaded {loader}>
+  {#snippet children({ caps, used_today, parked_jobs, first_parked })}
+    <Section title="Parked jobs" hint="A job that keeps failing is parked, so that it costs no more. Restart it once you have mended the cause.">
+      {#if parked_jobs === 0n}
+        <p class="box">No job is parked.</p>
+      {:else}
+        <ul class="items">
+          {#each first_parked.slice(0, SHOWN_JOBS) as job, index (index)}
+            <li>
+              <div class="about">
+                <p><bdi class="value">{jobText(job)}</bdi></p>
+                <p class="hint">Parked on {timeText(job.parked_at)}</p>
+              </div>
+            </li>
+          {/each}
+        </ul>
+        {#if parked_jobs > SHOWN_JOBS}<p class="hint">And {Number(parked_jobs) - SHOWN_JOBS} more.</p>{/if}
+        <Problem text={task.problem} />
+        <div class="row"><button type="button" class="small primary" aria-disabled={task.busy} onclick={restart}>Restart jobs</button></div>
+      {/if}
+    </Section>
+
+    <Section title="Daily caps" hint="Counted from midnight UTC. Past half of a cap, each person gets only what one person needs, and the last quarter is kept for those who have used the hub before.">
+      <ul class="items">
+        {#each CAPS as cap (cap.field)}
+          <li>
+            <div class="about">
+              <h3>
+                {cap.title}
+                {#if used_today[cap.field] >= caps[cap.field]}
+                  <span class="badge error">Used up</span>
+                {:else if 2n * used_today[cap.field] >= caps[cap.field]}
+                  <span class="badge warning">Past half</span>
+                {/if}
+              </h3>
+              <p class="hint">{cap.hint}</p>
+              <p>{amountText(cap, used_today)} of {amountText(cap, caps)} {cap.unit} today</p>
+            </div>
+            <button type="button" class="small" aria-label="Edit the cap on {cap.title.toLowerCase()}" onclick={() => openDialog(EditCap, { cap, caps })}>Edit</button>
+          </li>
+        {/each}
+      </ul>
+    </Section>
+  {/snippet}
+</Loaded>

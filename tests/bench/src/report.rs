@@ -104,7 +104,8 @@ pub fn growth(rows: &[Row], committed: &str) -> Vec<String> {
 pub fn broken_bounds(rows: &[Row], unmeasured: &[String]) -> Vec<String> {
     let over = rows.iter().filter(|row| !row.met());
     let over = over.map(|row| format!("Over its bound of {}: {} is {}", row.ceiling(), row.name, row.value));
-    let missing = unmeasured.iter().map(|name| format!("No worst case for {name}: add one in tests/bench/src/worst/cases."));
+    let missing =
+        unmeasured.iter().map(|name| format!("No worst case for {name}: add one in tests/bench/src/worst/cases."));
     over.chain(missing).collect()
 }
 

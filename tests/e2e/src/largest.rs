@@ -70,7 +70,9 @@ pub fn list(tag: impl Display) -> Value {
 /// For a [`definition`].
 pub fn structure(tag: impl Display) -> Value {
     let bytes = VALUE_BYTES.max / FIELDS.max - 3 - MAX_NAME_BYTES;
-    Value::Map((0..FIELDS.max).map(|field| (name(format!("{field:02}")), Value::Text(padded("", bytes, &tag)))).collect())
+    Value::Map(
+        (0..FIELDS.max).map(|field| (name(format!("{field:02}")), Value::Text(padded("", bytes, &tag)))).collect(),
+    )
 }
 
 pub fn definition(number: usize) -> Definition {
@@ -118,7 +120,11 @@ pub fn request(origin: &str, keys: &[String]) -> AppRequest {
     let session_key = public_key("session");
     let targets = Some((0..TARGETS.max).map(principal).collect());
     AppRequest {
-        delegation: Some(DelegationRequest { session_key: session_key.clone().into(), targets, max_time_to_live: None }),
+        delegation: Some(DelegationRequest {
+            session_key: session_key.clone().into(),
+            targets,
+            max_time_to_live: None,
+        }),
         session: Some(SessionRequest { session_key: session_key.into(), ..SessionRequest::default() }),
         privacy_url: Some(url("privacy")),
         ..app(origin, &[]).with_attributes(|attributes| attributes.keys = key_requests(keys))

@@ -90,7 +90,9 @@ fn tables_with_two_owners(files: &[File]) -> Vec<String> {
         }
     }
     let shared = owners.into_iter().filter(|(_, files)| files.len() > 1);
-    shared.map(|(kind, files)| format!("Kind::{kind} has more than one owner: {}", Vec::from_iter(files).join(", "))).collect()
+    shared
+        .map(|(kind, files)| format!("Kind::{kind} has more than one owner: {}", Vec::from_iter(files).join(", ")))
+        .collect()
 }
 
 fn depth(layer: &str) -> Option<usize> {

@@ -79,7 +79,11 @@ impl Filling {
     pub fn followed(self, issuer_id: impl Fn(usize) -> Principal) -> Vec<Followed> {
         let of_issuer = |issuer: usize| {
             let (id, names) = (issuer_id(issuer), self.names_of_issuer(issuer));
-            names.into_iter().map(move |name| Followed { key: format!("issuer:{id}:{name}"), name, issuer: Some(issuer) })
+            names.into_iter().map(move |name| Followed {
+                key: format!("issuer:{id}:{name}"),
+                name,
+                issuer: Some(issuer),
+            })
         };
         let own = self.own_names().into_iter().map(|name| Followed { key: format!("self:{name}"), name, issuer: None });
         let scoped = (1..=3).flat_map(of_issuer);

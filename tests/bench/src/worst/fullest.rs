@@ -192,7 +192,11 @@ impl Fullest {
         }
         let source = format!("issuer:{backend}");
         for claim in self.list_claims(native).into_iter().filter(|claim| claim.source.id == source) {
-            native.as_person(OWNER, inbox::set_active, SetClaimActive { id: claim.id, value: value.clone(), active: true });
+            native.as_person(
+                OWNER,
+                inbox::set_active,
+                SetClaimActive { id: claim.id, value: value.clone(), active: true },
+            );
             self.claims.insert((Some(issuer), claim.name.clone()), vec![claim]);
         }
     }
@@ -272,7 +276,12 @@ impl Fullest {
 }
 
 pub fn invitation(proposal: Proposal, now: u64) -> CreateInvitation {
-    CreateInvitation { proposal, label: largest::label("to"), from_name: largest::label("from"), until: Some(now + 365 * DAY) }
+    CreateInvitation {
+        proposal,
+        label: largest::label("to"),
+        from_name: largest::label("from"),
+        until: Some(now + 365 * DAY),
+    }
 }
 
 pub fn acceptance(link: InvitationLink, decisions: Vec<Decision>) -> AnswerInvitation {

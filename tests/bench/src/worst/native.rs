@@ -49,7 +49,12 @@ impl Native {
     }
 
     #[track_caller]
-    pub fn call<A, T>(&mut self, caller: Principal, flow: impl FnOnce(&mut Hub, Principal, A) -> Reply<T>, arg: A) -> T {
+    pub fn call<A, T>(
+        &mut self,
+        caller: Principal,
+        flow: impl FnOnce(&mut Hub, Principal, A) -> Reply<T>,
+        arg: A,
+    ) -> T {
         self.run(|hub| flow(hub, caller, arg))
     }
 
@@ -60,7 +65,12 @@ impl Native {
 
     /// With a fresh login, whose key has the person's name.
     #[track_caller]
-    pub fn as_person<A, T>(&mut self, person: &str, flow: impl FnOnce(&mut Hub, Principal, A) -> Reply<T>, arg: A) -> T {
+    pub fn as_person<A, T>(
+        &mut self,
+        person: &str,
+        flow: impl FnOnce(&mut Hub, Principal, A) -> Reply<T>,
+        arg: A,
+    ) -> T {
         self.sign_in(person, person);
         self.call(id(person), flow, arg)
     }

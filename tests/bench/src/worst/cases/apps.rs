@@ -32,12 +32,17 @@ fn consenting(backstage: Backstage) {
 fn asking_for_evidence(backstage: Backstage) {
     let stage = backstage.enter();
     let (owner, keys) = (stage.owner(), stage.fullest.requested_keys());
-    let app = largest::request(&largest::origin(MEASURED_APP), &keys).with_attributes(|asked| asked.evidence = Some(true));
+    let app =
+        largest::request(&largest::origin(MEASURED_APP), &keys).with_attributes(|asked| asked.evidence = Some(true));
     stage.measure(|| {
         owner.prompt(&app);
         refused!(owner.answer(&app, remembered(stage.fullest.decisions(&keys))), Cause::LimitExceeded { .. });
         // The question about offers is left open, so the answer is a consent screen.
-        let app = AppRequest { offers: Some(true), origin: largest::origin(CALLED_APP), ..app.with_backend(largest::principal(0)) };
+        let app = AppRequest {
+            offers: Some(true),
+            origin: largest::origin(CALLED_APP),
+            ..app.with_backend(largest::principal(0))
+        };
         asked(owner.answer(&app, remembered(stage.fullest.decisions(&keys))).unwrap());
     });
 }

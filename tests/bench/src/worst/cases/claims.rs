@@ -54,7 +54,11 @@ fn accepting_a_correction(mut backstage: Backstage) {
     let (corrected, value) = (&fullest.own_claims()[0], fullest.filling.own_value("corrected"));
     // What the app was given last is what its offer corrects.
     let consent = remembered(vec![choose(&corrected.key, corrected)]);
-    backstage.as_person(OWNER, connections::update, UpdateConnection { origin: largest::origin(MEASURED_APP), consent });
+    backstage.as_person(
+        OWNER,
+        connections::update,
+        UpdateConnection { origin: largest::origin(MEASURED_APP), consent },
+    );
     let name = fullest.filling.names_of_issuer(0).remove(0);
     backstage.call(issuer, offer::withdraw, WithdrawClaim { user: fullest.users[0], name });
     let correction = fullest.offer(0, &corrected.name, value.clone(), backstage.now);
@@ -108,7 +112,8 @@ fn importing(mut backstage: Backstage) {
     let stage = backstage.enter();
     let import = |file: Vec<u8>| stage.measure(|| stage.owner().import_data(ImportData { file: file.into() })).unwrap();
 
-    let claim = |claim: &Claim| json!({ "id": claim.id, "name": claim.name, "source": "self", "value": plain(&claim.value) });
+    let claim =
+        |claim: &Claim| json!({ "id": claim.id, "name": claim.name, "source": "self", "value": plain(&claim.value) });
     let imported = import(padded_file(own_claims(fullest).map(claim).collect(), &fullest.personas));
     assert_eq!((imported.claims as usize, imported.personas as usize), (OWN_CLAIMS.max, PERSONAS.max));
     import(padded_file(Vec::new(), &[]));

@@ -23,8 +23,12 @@ pub const CASES: &[Case] = &[
     ("sweeping", sweeping),
 ];
 
-pub const CASES_WITHOUT_CLAIMS: &[Case] =
-    &[("making the salt", making_the_salt), ("fetching keys", fetching_keys), ("giving up", giving_up), ("erasing", erasing)];
+pub const CASES_WITHOUT_CLAIMS: &[Case] = &[
+    ("making the salt", making_the_salt),
+    ("fetching keys", fetching_keys),
+    ("giving up", giving_up),
+    ("erasing", erasing),
+];
 
 fn making_the_salt(backstage: Backstage) {
     let stage = backstage.leave_empty();

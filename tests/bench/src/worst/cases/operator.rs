@@ -28,7 +28,10 @@ fn serving_the_public(backstage: Backstage) {
         for path in ["/", "/metrics"] {
             assert_eq!(replica.http_get(*hub, path).status, 200);
         }
-        assert_eq!(replica.http_post(*hub, "/callback", "application/x-www-form-urlencoded", form.as_bytes()).status, 200);
+        assert_eq!(
+            replica.http_post(*hub, "/callback", "application/x-www-form-urlencoded", form.as_bytes()).status,
+            200
+        );
     });
 }
 
@@ -60,7 +63,8 @@ fn changing_trust(backstage: Backstage) {
 }
 
 fn restarting_jobs(mut backstage: Backstage) {
-    let fetches: Vec<Job> = backstage.hub.context.registry.providers.iter().map(|one| Job::FetchKeys(one.id())).collect();
+    let fetches: Vec<Job> =
+        backstage.hub.context.registry.providers.iter().map(|one| Job::FetchKeys(one.id())).collect();
     let reviews = (1..=1000).map(|anchor| Job::Review(AnchorNumber(anchor)));
     fetches.into_iter().chain(reviews).for_each(|job| backstage.park(job));
     let stage = backstage.enter();

@@ -37,7 +37,8 @@ fn with_a_passkey(backstage: Backstage) {
     let stage = backstage.enter().with_signatures();
     let (passkey, keys) = (stage.world.named(&passkey_of(OWNER)), stage.fullest.requested_keys());
     let sign_in_at = |origin: &str| {
-        let arg = SignInKey { login_key: largest::public_key("login").into(), app: Some(largest::request(origin, &keys)) };
+        let arg =
+            SignInKey { login_key: largest::public_key("login").into(), app: Some(largest::request(origin, &keys)) };
         stage.measure(|| passkey.sign_in_key(arg)).unwrap().app.unwrap()
     };
     asked(sign_in_at(&largest::origin("new")));

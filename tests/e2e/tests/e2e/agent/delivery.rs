@@ -1,9 +1,7 @@
 //! Notices sent to canisters, healthy and not.
 
 mod stand_in {
-    use crate::core::{
-        backend::{Record, for_backend, register},
-    };
+    use crate::core::backend::{Record, for_backend, register};
     use hub_e2e::*;
     use std::time::Duration;
 
@@ -53,7 +51,12 @@ mod stand_in {
         let home = ada.state("address", address("1 Main St"));
         let [healthy, stopped, silent, revoked] =
             ["healthy", "stopped", "silent", "revoked"].map(|name| shop(&ada, name));
-        connect(&ada, "https://traps.example", world.replica.deploy(&trapping_backend(), &[]).unwrap(), app(APP, &["address"]));
+        connect(
+            &ada,
+            "https://traps.example",
+            world.replica.deploy(&trapping_backend(), &[]).unwrap(),
+            app(APP, &["address"]),
+        );
         for shop in [&stopped, &revoked] {
             world.replica.stop_canister(shop.backend).unwrap();
         }

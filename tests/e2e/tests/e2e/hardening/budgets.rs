@@ -8,8 +8,18 @@ mod stand_in {
     use attribute_hub::store::budget::ledger::{CALLS_OF_AN_ANCHOR, CALLS_OF_AN_APP};
     use hub_e2e::{limits::*, *};
 
-    const NAMES: [&str; 10] =
-        ["name", "given_name", "family_name", "middle_name", "nickname", "profile", "picture", "website", "gender", "locale"];
+    const NAMES: [&str; 10] = [
+        "name",
+        "given_name",
+        "family_name",
+        "middle_name",
+        "nickname",
+        "profile",
+        "picture",
+        "website",
+        "gender",
+        "locale",
+    ];
 
     /// 199 claims that are fine, and then a date that is none.
     fn spoilt_file() -> ImportData {

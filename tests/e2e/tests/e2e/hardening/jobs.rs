@@ -31,7 +31,8 @@ mod stand_in {
     /// An app that follows a name, under a grant that runs out in a minute.
     fn expiring_follower<'w>(person: &User<'w>, name: &str) -> Follower<'w> {
         let follower = Follower::of(person, name, vec![typed("name", "Al")], true);
-        let consent = Consent { expires_at: Some(person.world.now() + MINUTE), ..remembered(vec![typed("name", "Al")]) };
+        let consent =
+            Consent { expires_at: Some(person.world.now() + MINUTE), ..remembered(vec![typed("name", "Al")]) };
         person.update_connection(UpdateConnection { origin: follower.origin.clone(), consent }).unwrap();
         follower
     }

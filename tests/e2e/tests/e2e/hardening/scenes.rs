@@ -24,7 +24,10 @@ pub fn sign_up(world: &World, number: u64) -> Reply<User<'_>> {
 /// To the anchor that `sign_up` made with that number.
 pub fn come_back(world: &World, number: u64) -> User<'_> {
     let (login, key) = (world.stranger(), world.named(&format!("passkey {number}")));
-    User { anchor: key.sign_in_key(SignInKey { login_key: login.public_key().into(), app: None }).unwrap().anchor, login }
+    User {
+        anchor: key.sign_in_key(SignInKey { login_key: login.public_key().into(), app: None }).unwrap().anchor,
+        login,
+    }
 }
 
 pub fn pass(world: &World, time: u64, step: u64) {

@@ -44,7 +44,8 @@ fn an_argument_with_every_part_at_its_limit_fits_its_method() {
     fits("remove_connection", at(&origin));
     let proposal = Proposal::Share { decisions: decisions(REQUEST_KEYS.max) };
     fits("create_invitation", CreateInvitation { proposal, label: label(0), from_name: label(0), until: Some(1) });
-    let answer = AnswerInvitation { secret: secret(), accept: true, label: label(0), decisions: decisions(REQUEST_KEYS.max) };
+    let answer =
+        AnswerInvitation { secret: secret(), accept: true, label: label(0), decisions: decisions(REQUEST_KEYS.max) };
     fits("answer_invitation", answer);
     fits("update_relation", UpdateRelation { id: 1, decisions: decisions(REQUEST_KEYS.max) });
     fits("edit_as_helper", EditAsHelper { id: 1, key: keys(1).remove(0), value: Some(value.clone()) });
@@ -110,7 +111,8 @@ mod stand_in {
             let canister = world.replica.deploy(&relay(world.hub, method), &[]).unwrap();
             let send = |padding: usize| {
                 let padding = serde_bytes::ByteBuf::from(vec![0; padding]);
-                let (withdrawal, caller) = (WithdrawClaim { user: principal(0), name: "tier".into() }, world.stranger());
+                let (withdrawal, caller) =
+                    (WithdrawClaim { user: principal(0), name: "tier".into() }, world.stranger());
                 match method {
                     "withdraw_claim" => caller.try_update::<candid::Reserved>(canister, method, (withdrawal, padding)),
                     _ => caller.try_update(canister, method, (at(APP), padding)),

@@ -123,7 +123,10 @@ mod stand_in {
         assert_eq!(ada.revisit(&app(&visited.origin, &["nickname"])).text("nickname"), Some("New"));
         change_settings(&ada, &chosen_again.origin, remembered(vec![choose("nickname", &old)]));
         finish_review(&world);
-        assert_eq!([visited, chosen_again, left_alone].map(Follower::hears), ["New", "Old", "New"].map(|to| [renamed(to)]));
+        assert_eq!(
+            [visited, chosen_again, left_alone].map(Follower::hears),
+            ["New", "Old", "New"].map(|to| [renamed(to)])
+        );
     }
 
     #[test]
@@ -162,7 +165,8 @@ mod stand_in {
         let world = frozen();
         let vouched = |who: &str| {
             let person = world.sign_in(who);
-            let home = Backend::of(&person, "post").trusted(50, &["address"]).vouch(&person, "address", address("1 Main St"));
+            let home =
+                Backend::of(&person, "post").trusted(50, &["address"]).vouch(&person, "address", address("1 Main St"));
             Follower::of(&person, who, vec![choose("address", &home)], true)
         };
         let first = vouched("first");

@@ -21,7 +21,6 @@ fn offering(backstage: Backstage) {
     let (fullest, backend) = (stage.fullest, stage.world.named(&issuer_name(0)));
     let name = fullest.filling.names_of_issuer(0).remove(0);
     let offer = fullest.offer(0, &name, fullest.filling.offered_value(0, 99), stage.world.now());
-    stage.cap_work();
     stage.measure(|| {
         backend.offer_claim(offer).unwrap();
         backend.withdraw_claim(WithdrawClaim { user: fullest.users[0], name }).unwrap();

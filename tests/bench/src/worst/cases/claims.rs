@@ -41,7 +41,6 @@ fn changing(backstage: Backstage) {
         let answer = owner.try_update::<Result<Claim, Error>>(stage.world.hub, "set_claim", (too_much,));
         assert!(!matches!(answer, Ok(Ok(_))));
     });
-    stage.cap_work();
     stage.measure(|| {
         owner.restate(claim, filling.own_value("changed"));
         owner.delete_claim(ById { id: claim.id }).unwrap();
@@ -77,7 +76,6 @@ fn changing_personas(mut backstage: Backstage) {
     fullest.add_redirects(&mut backstage, waiting);
     let changed = fullest.persona_with_changes(&mut backstage, usize::MAX);
     let stage = backstage.enter();
-    stage.cap_work();
     stage.measure(|| {
         stage.owner().set_persona(changed).unwrap();
         stage.owner().delete_persona(ById { id: fullest.personas[0].id }).unwrap();

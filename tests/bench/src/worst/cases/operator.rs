@@ -40,7 +40,6 @@ fn changing_providers(backstage: Backstage) {
     let (admin, provider) = (stage.world.admin(), largest::provider(FIRST_RSA_PROVIDER));
     let (issuer, key_id) = (provider.issuer.clone(), largest::key_id(GENERATIONS, 0));
     let seed_keys = Some(largest::rsa_key_set(GENERATIONS + 1));
-    stage.cap_work();
     stage.measure(|| {
         admin.set_provider(ProviderConfig { seed_keys, ..provider }).unwrap();
         admin.drop_provider_key(DropProviderKey { issuer: issuer.clone(), key_id }).unwrap();

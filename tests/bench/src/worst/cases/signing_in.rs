@@ -54,7 +54,6 @@ fn replacing_methods(mut backstage: Backstage) {
     let (owner, new) = (stage.owner(), largest::authenticator("new"));
     let KeyKind::Passkey { credential_id } = new.kind.clone() else { unreachable!() };
     let id_token = registry::token(stage.fullest.filling, 0, owner.principal(), stage.world.now());
-    stage.cap_work();
     stage.measure(|| {
         owner.get_me().unwrap();
         owner.set_terms(Terms { do_not_sell_or_share: true, retention_days: Some(30) }).unwrap();

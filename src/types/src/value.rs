@@ -114,8 +114,13 @@ impl Value {
     }
 
     pub fn from_untyped_bytes(mut rest: &[u8]) -> Result<Self, MalformedValue> {
-        let value = Self::read(&mut rest, MAX_VALUE_DEPTH)?;
+        let value = Self::read_untyped_bytes(&mut rest)?;
         if rest.is_empty() { Ok(value) } else { Err(MalformedValue("bytes after the value")) }
+    }
+
+    /// Takes one value off the front of `rest`.
+    pub fn read_untyped_bytes(rest: &mut &[u8]) -> Result<Self, MalformedValue> {
+        Self::read(rest, MAX_VALUE_DEPTH)
     }
 
     /// The bytes of a single attribute: UTF-8 for a text, else Candid. The two cannot be confused,

@@ -145,7 +145,7 @@ pub fn provider(number: usize) -> ProviderConfig {
         client_id: padded("", 255, "client"),
         name: label(number),
         short_name: Some(name(number)),
-        jwks_uri: Some(format!("{KEYS_URL}{number}")),
+        jwks_uri: Some(KEYS_URL.into()),
         authorization_endpoint: Some(url(number)),
         ..ProviderConfig::default()
     }

@@ -1,5 +1,6 @@
 //! What must hold of each parser for any input. A check panics where it does not hold.
 
+mod argument;
 mod certificate;
 mod hub;
 
@@ -22,7 +23,7 @@ pub struct Parser {
     pub seed: fn() -> Vec<u8>,
 }
 
-pub const PARSERS: [Parser; 9] = [
+pub const PARSERS: [Parser; 10] = [
     Parser { name: "token", check: hub::token, seed: hub::token_seed },
     Parser { name: "key_set", check: key_set, seed: hub::key_set_seed },
     Parser { name: "key", check: key, seed: || b"openid:https://accounts.google.com:email".to_vec() },
@@ -40,6 +41,7 @@ pub const PARSERS: [Parser; 9] = [
     Parser { name: "bundle", check: bundle, seed: bundle_seed },
     Parser { name: "certificate", check: certificate::check, seed: certificate::seed },
     Parser { name: "import", check: hub::import, seed: hub::import_seed },
+    Parser { name: "argument", check: argument::check, seed: argument::seed },
 ];
 
 pub fn parser(name: &str) -> &'static Parser {

@@ -28,7 +28,7 @@ pub struct Update {
 
 pub fn query<A, T, R>(method: Method, flow: impl FnOnce(&mut Hub, Principal, A) -> Result<T>)
 where
-    A: for<'b> ArgumentDecoder<'b>,
+    A: for<'b> ArgumentDecoder<'b> + 'static,
     R: Answer<T>,
 {
     let (bytes, caller, is_unpaid) = (msg_arg_data(), msg_caller(), in_replicated_execution());
@@ -51,7 +51,7 @@ where
 
 pub fn update<A, T, R>(method: Method, flow: impl FnOnce(&mut Hub, Principal, A) -> Result<T>)
 where
-    A: for<'b> ArgumentDecoder<'b>,
+    A: for<'b> ArgumentDecoder<'b> + 'static,
     R: Answer<T>,
 {
     if let Some((update, arguments)) = Update::receive::<A, T, R>(method) {
@@ -62,7 +62,7 @@ where
 
 impl Update {
     /// `None` if the call has been refused, and answered.
-    pub fn receive<A: for<'b> ArgumentDecoder<'b>, T, R: Answer<T>>(method: Method) -> Option<(Self, A)> {
+    pub fn receive<A: for<'b> ArgumentDecoder<'b> + 'static, T, R: Answer<T>>(method: Method) -> Option<(Self, A)> {
         let bytes = msg_arg_data();
         let is_large = bytes.len() > limits::ORDINARY_BYTES;
         let update = Self { method, caller: msg_caller(), unpaid_bytes: bytes.len(), is_large };

@@ -11,6 +11,7 @@ pub mod call;
 pub mod inspect;
 pub mod interface;
 pub mod lifecycle;
+pub mod lifting;
 pub mod method;
 pub mod methods;
 pub mod outcall;

@@ -91,6 +91,6 @@ async fn with_current_keys<T>(
     update.run(|hub| flow(hub, caller))
 }
 
-fn receive<A: CandidType + DeserializeOwned, T: CandidType + 'static>(method: Method) -> Option<(Update, A)> {
+fn receive<A: CandidType + DeserializeOwned + 'static, T: CandidType + 'static>(method: Method) -> Option<(Update, A)> {
     Update::receive::<(A,), T, Reply<T>>(method).map(|(update, (arg,))| (update, arg))
 }

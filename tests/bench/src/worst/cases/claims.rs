@@ -35,12 +35,6 @@ fn reading(backstage: Backstage) {
 fn changing(backstage: Backstage) {
     let stage = backstage.enter().with_signatures();
     let (owner, claim, filling) = (stage.owner(), &stage.fullest.own_claims()[0], stage.fullest.filling);
-    let as_many_items_as_fit = Value::Array(vec![Value::blob([]); ARGUMENT_BYTES.max / 2 - 200]);
-    let too_much = SetClaim { id: None, name: claim.name.clone(), value: as_many_items_as_fit };
-    stage.measure(|| {
-        let answer = owner.try_update::<Result<Claim, Error>>(stage.world.hub, "set_claim", (too_much,));
-        assert!(!matches!(answer, Ok(Ok(_))));
-    });
     stage.measure(|| {
         owner.restate(claim, filling.own_value("changed"));
         owner.delete_claim(ById { id: claim.id }).unwrap();

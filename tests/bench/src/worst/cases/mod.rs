@@ -8,6 +8,7 @@ mod jobs;
 mod operator;
 mod people;
 mod signing_in;
+mod unreadable;
 
 use super::{filling::Filling, stage::Backstage};
 
@@ -18,7 +19,7 @@ pub fn all(filling: Filling) -> Vec<Case> {
     let mut cases = weighing_claims.concat();
     // These read no claim, so one filling will do.
     if filling == Filling::Lists {
-        cases.extend([operator::CASES, jobs::CASES_WITHOUT_CLAIMS].concat());
+        cases.extend([operator::CASES, unreadable::CASES, jobs::CASES_WITHOUT_CLAIMS].concat());
     }
     cases
 }

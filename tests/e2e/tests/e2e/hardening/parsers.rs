@@ -50,4 +50,5 @@ properties! {
     a_bundle_reads_back_as_itself: "bundle",
     no_forged_certificate_passes: "certificate",
     an_import_adds_only_self_asserted_claims_or_nothing: "import",
+    a_large_argument_is_read_as_the_general_decoder_reads_it: "argument",
 }

@@ -23,7 +23,8 @@ pub fn seed() -> Vec<u8> {
     let list = Value::Array(vec![Value::nat(300), Value::blob([1]), Value::map([("a", Value::Int((-1).into()))])]);
     let choices = [Choice::Claim { id: 7, value: list }, Choice::Refuse, Choice::Typed(Value::nat(0))];
     let consent = Consent { decisions: choices.map(decision).into(), expires_at: Some(9), ..Consent::default() };
-    let mut message = candid::encode_one(UpdateConnection { origin: "x".repeat(ORDINARY_BYTES), consent }).expect("plain data");
+    let mut message =
+        candid::encode_one(UpdateConnection { origin: "x".repeat(ORDINARY_BYTES), consent }).expect("plain data");
     assert!(message.drain(message.len() - ORDINARY_BYTES..).all(|byte| byte == b'x'), "the origin comes last");
     message
 }

@@ -1,12 +1,12 @@
 //! Sheds updates before the hub pays for them. One node decides this, and canisters skip it, so every
 //! method checks again.
 //!
-//! An ordinary call is let through even if it will be refused, because its caller is owed a typed error.
-//! A large one is rehearsed first, which costs the hub nothing, and so is every call once refusals have
-//! used up the day's cap.
+//! A call of its method's size is let through even if it will be refused, because its caller is owed a
+//! typed error. The exception is a large one from someone who should have signed in first. Once refusals
+//! have used up the day's cap, every call is rehearsed, which costs the hub nothing.
 
 use super::{
-    method::Method,
+    method::{Callers, Method},
     methods::{Listed, METHODS},
     outcall, state,
 };
@@ -44,7 +44,8 @@ fn admit(hub: &mut Hub, listed: &Listed, caller: Principal, argument: &[u8]) -> 
     let fits = method.size.check_own(bytes);
     let is_large = bytes > limits::ORDINARY_BYTES;
     let can_afford_refusals = hub.context.ledger.check_refusals().is_ok();
-    if fits.is_ok() && !is_large && can_afford_refusals {
+    let must_show_a_payer = is_large && matches!(method.callers, Callers::Logins | Callers::Admins);
+    if fits.is_ok() && can_afford_refusals && !must_show_a_payer {
         return Ok(());
     }
     hub.context.ledger.call = Call { is_large, is_rehearsal: true };

@@ -4,7 +4,9 @@ use super::lifting::{self, Lifted};
 use crate::store::limits;
 use attribute_hub_types::{
     Value,
-    api::{AnswerInvitation, Authorize, Choice, CreateInvitation, Decision, Proposal, UpdateConnection, UpdateRelation},
+    api::{
+        AnswerInvitation, Authorize, Choice, CreateInvitation, Decision, Proposal, UpdateConnection, UpdateRelation,
+    },
 };
 use candid::{
     CandidType, DecoderConfig,

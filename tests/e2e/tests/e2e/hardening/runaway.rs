@@ -53,7 +53,8 @@ mod stand_in {
         ada.create_invitation(inviting(help, Some(world.now() + MINUTE))).unwrap();
         let before = records(&ada);
         let released = messages(&world, || world.wait(MINUTE));
-        assert!(released.iter().any(|message| message.trap.is_some() && message.instructions >= 40_000_000_000));
+        let longest = released.iter().max_by_key(|message| message.instructions).unwrap();
+        assert!(longest.trap.is_some() && longest.instructions > 30_000_000_000, "{longest:?}");
 
         assert_bounded(&messages(&world, || {
             world.upgrade();

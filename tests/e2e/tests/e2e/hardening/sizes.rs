@@ -90,13 +90,12 @@ mod stand_in {
     }
 
     #[test]
-    fn a_large_argument_is_shed_unless_someone_would_pay_for_it() {
+    fn a_large_argument_from_someone_who_should_have_signed_in_is_shed() {
         let world = World::new();
         let large = || Authorize { app: request(APP, &[]), consent: None };
-        let forged = SignInOpenId { app: Some(request(APP, &[])), ..presenting("not a token".into()) };
         let paid = cycles(&world, || {
             world.stranger().try_update::<candid::Reserved>(world.hub, "authorize", (large(),)).unwrap_err();
-            world.stranger().try_update::<candid::Reserved>(world.hub, "sign_in_openid", (forged,)).unwrap_err();
+            world.stranger().try_update::<candid::Reserved>(world.hub, "set_definition", (definition(0),)).unwrap_err();
         });
         assert_eq!(paid, 0);
         let (ada, outcome) = world.one_click("ada", &large().app);

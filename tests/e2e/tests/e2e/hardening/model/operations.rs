@@ -7,7 +7,7 @@ use super::expected::{Answer, Expected, Stated};
 use crate::agent::{accepting, inviting};
 use attribute_hub::{
     flows::{
-        admin, authorize, connections, deliver, guest, hub::Hub, inbox, invite, jobs, methods, notices,
+        admin, authorize, connections, deliver, erase, guest, hub::Hub, inbox, invite, jobs, methods, notices,
         offer as offers, own_claims, relations, review, sign_in, sign_out, sweep,
     },
     identity::token::verify::nonce,
@@ -162,7 +162,7 @@ impl Run {
                     Job::Review(anchor) => review::run_job(&mut hub.context, anchor)?,
                     Job::Sweep => sweep::run_job(&mut hub.context)?,
                     Job::Deliver(feed) => assert!(deliver::start(&mut hub.context, feed).is_none()),
-                    Job::Erase(_) => unreachable!("these anchors are erased in one slice"),
+                    Job::Erase(anchor) => erase::run_job(&mut hub.context, anchor)?,
                     Job::Salt | Job::FetchKeys(_) => hub.context.store.schedule.finish(job, None),
                 }
                 Ok(())
@@ -454,6 +454,9 @@ impl Run {
     fn delete(&mut self, who: usize, login: Principal) {
         let anchor = std::mem::take(&mut self.people[who]).anchor.unwrap();
         self.hub.transact(self.now, |hub| sign_out::delete_anchor(hub, login, DeleteAnchor { anchor })).unwrap();
+        while self.hub.context.store.schedule.due_at(Job::Erase(AnchorNumber(anchor))).is_some() {
+            self.run_timer();
+        }
         self.helps.retain(|help| help.helper != who);
         self.helps.iter_mut().filter(|help| help.owner == who).for_each(|help| help.until = 0);
         self.saw("anchors deleted");

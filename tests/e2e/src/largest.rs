@@ -54,15 +54,24 @@ pub fn text(tag: impl Display) -> Value {
     Value::Text(padded("", VALUE_BYTES.max, tag))
 }
 
-/// The longest text that the hub composes before it compares, all of it in need of that.
+/// The longest text that the hub composes before it compares, with marks that it has to sort.
 pub fn decomposed_text(tag: impl Display) -> Value {
-    Value::Text(padded(&"e\u{301}".repeat(160), 509, tag))
+    Value::Text(padded(&format!("e{}", "\u{344}\u{323}\u{344}\u{327}".repeat(60)), 509, tag))
 }
 
 /// As many items as a value can have.
 pub fn list(tag: impl Display) -> Value {
     let last = tag.to_string();
     let mut items = vec![Value::blob([]); (VALUE_BYTES.max - 2 - last.len()) / 2];
+    items.push(Value::Text(last));
+    Value::Array(items)
+}
+
+/// As many numbers of the largest size as a value can have. They are the dearest to write.
+pub fn numbers(tag: impl Display) -> Value {
+    let (number, last) = (candid::Int::from(i128::MIN) * i128::MAX, tag.to_string());
+    let size = 3 + number.0.bits() as usize / 8;
+    let mut items = vec![Value::Int(number); (VALUE_BYTES.max - 2 - last.len()) / size];
     items.push(Value::Text(last));
     Value::Array(items)
 }

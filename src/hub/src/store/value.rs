@@ -8,7 +8,12 @@ use attribute_hub_types::{Value, signed::sha256};
 use icu_normalizer::ComposingNormalizerBorrowed;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use serde_bytes::ByteArray;
-use std::{cell::OnceCell, rc::Rc, sync::LazyLock};
+use std::{
+    cell::OnceCell,
+    hash::{BuildHasher, BuildHasherDefault, DefaultHasher},
+    rc::Rc,
+    sync::LazyLock,
+};
 
 /// A longer value is the same as another only byte for byte. Composing every value of a full anchor
 /// would take more than one message may.
@@ -27,6 +32,7 @@ struct Contents {
     bytes: Vec<u8>,
     digest: OnceCell<Digest>,
     composed: OnceCell<Vec<u8>>,
+    fingerprint: OnceCell<u64>,
 }
 
 impl StoredValue {
@@ -59,16 +65,28 @@ impl StoredValue {
     /// Whether two normalised values count as one. Texts keep the bytes that their source gave them,
     /// so that `ë` may be one code point or two.
     pub fn is_same_as(&self, other: &Self) -> bool {
-        let are_short = self.size().max(other.size()) <= LONGEST_COMPOSED;
-        self == other || (are_short && self.composed() == other.composed())
+        // A consent screen compares every two candidates, and they may differ in their last byte alone.
+        self.fingerprint() == other.fingerprint() && self.comparable() == other.comparable()
     }
 
-    fn composed(&self) -> &[u8] {
+    fn comparable(&self) -> &[u8] {
+        if self.size() > LONGEST_COMPOSED {
+            return &self.0.bytes;
+        }
         self.0.composed.get_or_init(|| compose(self.to_value()).to_untyped_bytes())
     }
 
+    fn fingerprint(&self) -> u64 {
+        *self.0.fingerprint.get_or_init(|| BuildHasherDefault::<DefaultHasher>::new().hash_one(self.comparable()))
+    }
+
     fn from_bytes(bytes: Vec<u8>) -> Self {
-        Self(Rc::new(Contents { bytes, digest: OnceCell::new(), composed: OnceCell::new() }))
+        Self(Rc::new(Contents {
+            bytes,
+            digest: OnceCell::new(),
+            composed: OnceCell::new(),
+            fingerprint: OnceCell::new(),
+        }))
     }
 }
 

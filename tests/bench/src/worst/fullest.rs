@@ -54,12 +54,13 @@ impl Fullest {
         };
         native.sign_up(GUEST);
         native.park(fullest.review());
-        fullest.add_methods(native);
+        // Values start small, which makes them quick to grant.
         fullest.add_claims(native);
         fullest.add_personas(native);
         fullest.remove_apps(native);
         fullest.add_apps(native);
         fullest.add_relations(native);
+        fullest.add_methods(native);
 
         fullest.change_claims(native, 1);
         fullest.review_until(native, |backlog| backlog.is_none());
@@ -171,7 +172,7 @@ impl Fullest {
     fn add_claims(&mut self, native: &mut Native) {
         let names = self.filling.own_names();
         for (name, number) in names.iter().cycle().zip(0..OWN_CLAIMS.max) {
-            let value = self.filling.own_value(&format!("own {number}"));
+            let value = self.filling.own_value_at(number, 0);
             let claim = native.as_person(OWNER, own_claims::set, SetClaim { id: None, name: name.clone(), value });
             self.claims.entry((None, name.clone())).or_default().push(claim);
         }
@@ -203,10 +204,10 @@ impl Fullest {
 
     fn change_claims(&mut self, native: &mut Native, version: usize) {
         (0..self.removed_issuer()).for_each(|issuer| self.renew_offers(native, issuer, version));
-        for name in self.filling.own_names() {
-            let value = self.filling.own_value(&format!("version {version}"));
-            let followed = &mut self.claims.get_mut(&(None, name.clone())).unwrap()[0];
-            *followed = native.as_person(OWNER, own_claims::set, SetClaim { id: Some(followed.id), name, value });
+        let own = self.claims.iter_mut().filter(|((issuer, _), _)| issuer.is_none()).flat_map(|(_, claims)| claims);
+        for (number, claim) in own.enumerate() {
+            let (name, value) = (claim.name.clone(), self.filling.own_value_at(number, version));
+            *claim = native.as_person(OWNER, own_claims::set, SetClaim { id: Some(claim.id), name, value });
         }
     }
 

@@ -11,19 +11,22 @@ mod tally;
 use crate::{report::Row, scene};
 use filling::Filling;
 use stage::Scene;
+use std::sync::Mutex;
 use tally::Tally;
+
+/// Each filling takes about a gigabyte while it is measured.
+const AT_ONCE: usize = 2;
 
 /// The rows, and the methods and jobs that have none. Runs the cases whose names hold `filter`.
 pub fn measure(filter: &str) -> (Vec<Row>, Vec<String>) {
     let tally = Tally::default();
-    // Two at a time: each takes a few hundred megabytes.
-    for fillings in Filling::ALL.chunks(2) {
-        std::thread::scope(|scope| {
-            for filling in fillings {
-                scope.spawn(|| measure_with(*filling, filter, &tally));
-            }
-        });
-    }
+    let waiting = Mutex::new(Filling::ALL.into_iter());
+    let next = || waiting.lock().unwrap().next();
+    std::thread::scope(|scope| {
+        for _ in 0..AT_ONCE {
+            scope.spawn(|| std::iter::from_fn(next).for_each(|filling| measure_with(filling, filter, &tally)));
+        }
+    });
     tally.rows()
 }
 

@@ -56,7 +56,8 @@ impl Tally {
         let cost = message.instructions + message.page_instructions;
         if std::env::var_os("WORST_TRACE").is_some() && cost > 150_000_000 {
             eprintln!(
-                "    {name} {} {} + {}",
+                "    {:?} {name} {} {} + {}",
+                std::thread::current().id(),
                 message.method,
                 message.instructions / 1_000_000,
                 message.page_instructions / 1_000_000

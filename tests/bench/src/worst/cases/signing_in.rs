@@ -12,24 +12,33 @@ use hub_e2e::*;
 
 pub const CASES: &[Case] = &[
     ("signing in with a token", with_a_token),
+    ("signing in with a token at a new app", with_a_token_at_a_new_app),
     ("signing in with a passkey", with_a_passkey),
     ("replacing methods", replacing_methods),
     ("signing out and up", signing_out_and_up),
     ("deleting the anchor", deleting),
 ];
 
+fn with_a_token(backstage: Backstage) {
+    prepared(presenting_a_token(backstage, &largest::origin(MEASURED_APP)));
+}
+
+fn with_a_token_at_a_new_app(backstage: Backstage) {
+    asked(presenting_a_token(backstage, &largest::origin("new")));
+}
+
 /// The token changes every claim of its account.
-fn with_a_token(mut backstage: Backstage) {
+fn presenting_a_token(mut backstage: Backstage, origin: &str) -> Outcome {
     let fullest = backstage.fullest;
     backstage.as_person(OWNER, own_claims::delete, ById { id: fullest.own_claims().last().unwrap().id });
     let stage = backstage.enter().with_signatures();
     let login = stage.world.stranger();
     let arg = SignInOpenId {
-        app: Some(largest::request(&largest::origin(MEASURED_APP), &fullest.requested_keys())),
+        app: Some(largest::request(origin, &fullest.requested_keys())),
         unsigned_name: largest::text("unsigned").as_text().map(String::from),
         ..presenting(registry::token(fullest.filling, 0, login.principal(), stage.world.now()))
     };
-    prepared(stage.measure(|| login.sign_in_openid(arg)).unwrap().app.unwrap());
+    stage.measure(|| login.sign_in_openid(arg)).unwrap().app.unwrap()
 }
 
 /// First at an app that has yet to ask, so that the answer is a consent screen.

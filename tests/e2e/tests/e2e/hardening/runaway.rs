@@ -18,7 +18,7 @@ mod stand_in {
         let issuers = ["first", "second", "third"].map(|name| Backend::of(ada, name));
         let mut decisions = Vec::new();
         for (number, issuer) in (0..GRANTS.max).zip(issuers.iter().cycle()) {
-            let (name, value) = (format!("list_{number}"), Value::Array(vec![Value::nat(1); 680]));
+            let (name, value) = (format!("list_{number}"), largest::numbers(0));
             issuer.offer(&name, value.clone()).unwrap();
             let claim = ada.switch(issuer.id, &name, true);
             decisions.push(choose(&claim.key, &claim));

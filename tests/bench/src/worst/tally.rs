@@ -54,15 +54,6 @@ impl Tally {
     fn note(&self, name: &str, message: &Executed) {
         assert_eq!(message.trap, None, "{name} has trapped");
         let cost = message.instructions + message.page_instructions;
-        if std::env::var_os("WORST_TRACE").is_some() && cost > 150_000_000 {
-            eprintln!(
-                "    {:?} {name} {} {} + {}",
-                std::thread::current().id(),
-                message.method,
-                message.instructions / 1_000_000,
-                message.page_instructions / 1_000_000
-            );
-        }
         let mut dearest = self.0.lock().unwrap();
         let so_far = dearest.entry(name.to_owned()).or_default();
         *so_far = cost.max(*so_far);

@@ -15,7 +15,7 @@ use crate::{
     store::{budget::ledger::Call, limits},
 };
 use candid::{Principal, utils::ArgumentDecoder};
-use ic_cdk::api::{in_replicated_execution, msg_arg_data, msg_caller, msg_reject, msg_reply};
+use ic_cdk::api::{in_replicated_execution, instruction_counter, msg_arg_data, msg_caller, msg_reject, msg_reply};
 
 /// An update whose argument has been read, and that has yet to be answered.
 pub struct Update {
@@ -33,17 +33,24 @@ where
 {
     let (bytes, caller, is_unpaid) = (msg_arg_data(), msg_caller(), in_replicated_execution());
     let fits = if is_unpaid { method.size.check_own(bytes.len()) } else { limits::ARGUMENT_BYTES.check(bytes.len()) };
-    let arguments = match fits.map(|()| wire::decode(&bytes)) {
-        Ok(Ok(arguments)) => arguments,
-        Ok(Err(reason)) => return msg_reject(reason),
-        Err(too_large) => return msg_reject(too_large.to_string()),
+    if let Err(too_large) = fits {
+        return msg_reject(too_large.to_string());
+    }
+    let may_call = method
+        .check_caller(caller)
+        .and_then(|()| if is_unpaid { state::read(|hub| method.check_known(hub, caller)) } else { Ok(()) });
+    if let Err(refusal) = may_call {
+        return send::<T, R>(Err(refusal));
+    }
+    let arguments = match decode_in_time(&bytes) {
+        Ok(arguments) => arguments,
+        Err(reason) => return msg_reject(reason),
     };
     let result = state::read(|hub| {
         if is_unpaid {
             let ceiling = (method.callers != Callers::Backends).then_some(limits::UNPAID_READ);
             hub.context.store.effort.go_unpaid(ceiling);
         }
-        method.check_caller(caller)?;
         flow(hub, caller, arguments)
     });
     send::<T, R>(result);
@@ -74,7 +81,7 @@ impl Update {
             update.answer::<T, R>(Err(refusal));
             return None;
         }
-        match wire::decode(&bytes) {
+        match decode_in_time(&bytes) {
             Ok(arguments) => Some((update, arguments)),
             Err(reason) => {
                 update.reject(reason);
@@ -120,12 +127,19 @@ impl Update {
     fn check_before_decoding(&self) -> Result<()> {
         self.run(|hub| {
             self.method.check_caller(self.caller)?;
-            // Once refusals have used up their cap, the inspection tries each sign-in first, for free.
-            if self.method.callers == Callers::Newcomers && is_canister(self.caller) {
-                hub.context.ledger.check_refusals()?;
+            if is_canister(self.caller) {
+                self.check_uninspected(hub)?;
             }
             if self.is_large { self.method.admit_by_caller(hub, self.caller).unwrap_or(Ok(())) } else { Ok(()) }
         })
+    }
+
+    fn check_uninspected(&self, hub: &mut Hub) -> Result<()> {
+        // Once refusals have used up their cap, the inspection tries each sign-in first, for free.
+        if self.method.callers == Callers::Newcomers {
+            hub.context.ledger.check_refusals()?;
+        }
+        self.method.check_known(hub, self.caller)
     }
 
     /// For what is not the method's Candid: there is no type to answer in.
@@ -134,6 +148,12 @@ impl Update {
         self.run(|hub| self.method.admit_by_caller(hub, self.caller).unwrap_or(Ok(()))).ok();
         price::settle_update(self.unpaid_bytes, true);
     }
+}
+
+/// The decoder's own quota is too coarse to leave a flow its share of the message's bound.
+fn decode_in_time<A: for<'b> ArgumentDecoder<'b> + 'static>(bytes: &[u8]) -> std::result::Result<A, &'static str> {
+    let arguments = wire::decode(bytes)?;
+    if instruction_counter() <= limits::DECODING { Ok(arguments) } else { Err(wire::UNREADABLE) }
 }
 
 fn send<T, R: Answer<T>>(result: Result<T>) {

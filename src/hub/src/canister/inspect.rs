@@ -54,7 +54,7 @@ fn admit(hub: &mut Hub, listed: &Listed, caller: Principal, argument: &[u8]) -> 
         return Ok(());
     }
     fits?;
-    match outcome {
+    match outcome.and_then(|()| hub.prepare_commit()) {
         // Someone who has merely run out of budget is told until when.
         Err(Cause::RateLimited { .. }) if can_afford_refusals => Ok(()),
         other => other,

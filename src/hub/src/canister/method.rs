@@ -46,6 +46,15 @@ impl Method {
         if is_refused { Err(Cause::AnonymousCaller) } else { Ok(()) }
     }
 
+    /// Refuses one who is not signed in, or no admin, where the method is for those alone.
+    pub fn check_known(&self, hub: &mut Hub, caller: Principal) -> Result<()> {
+        match self.callers {
+            Callers::Logins => access::read_as(hub, caller, |_| Ok(())),
+            Callers::Admins => access::admit_admin(hub, caller),
+            Callers::Newcomers | Callers::Backends | Callers::Named | Callers::Anyone => Ok(()),
+        }
+    }
+
     /// Lets the caller in without a look at the argument. `None` where that cannot be done.
     pub fn admit_by_caller(&self, hub: &mut Hub, caller: Principal) -> Option<Result<()>> {
         match self.callers {

@@ -23,7 +23,7 @@ use std::{
 const DECODING_QUOTA: usize = 300_000;
 const SKIPPING_QUOTA: usize = 10_000;
 const TYPE_TABLE_ENTRIES: usize = 200;
-const UNREADABLE: &str =
+pub const UNREADABLE: &str =
     "The argument is not of this method's Candid type, or is too deeply nested or too costly to decode.";
 
 /// `A` is a tuple of arguments.

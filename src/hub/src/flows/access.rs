@@ -5,10 +5,8 @@ use crate::{
     Result,
     identity::{login, payer, person::Person},
     store::{
-        budget::{
-            bill::{Actor, Errand},
-            tallies::Tally,
-        },
+        budget::{bill::Errand, tallies::Tally},
+        ids::MethodId,
         limits,
     },
 };
@@ -31,6 +29,16 @@ pub fn take_back_as<T>(hub: &mut Hub, caller: Principal, act: impl FnOnce(&mut P
     within_rate(admitted(hub, caller, Errand::TakingBack)?)?.run(act)
 }
 
+/// For a call that can do either.
+pub fn act_or_take_back_as<T>(
+    hub: &mut Hub,
+    caller: Principal,
+    only_takes_back: bool,
+    act: impl FnOnce(&mut Person) -> Result<T>,
+) -> Result<T> {
+    if only_takes_back { take_back_as(hub, caller, act) } else { act_as(hub, caller, act) }
+}
+
 /// Puts the running message on the bill of the caller's anchor, and does no more.
 pub fn admit_login(hub: &mut Hub, caller: Principal) -> Result<()> {
     admitted(hub, caller, Errand::Usual).map(drop)
@@ -45,9 +53,15 @@ pub fn admit_admin(hub: &mut Hub, caller: Principal) -> Result<()> {
     if is_admin { hub.context.ledger.admit_operator() } else { Err(Cause::NotAdmin) }
 }
 
+/// For a caller who has signed in by that method.
+pub(super) fn admit_by(person: &mut Person, method: MethodId, errand: Errand) -> Result<()> {
+    let payer = payer::of(person);
+    payer::admit_person(person, payer, method, errand)
+}
+
 fn admitted(hub: &mut Hub, caller: Principal, errand: Errand) -> Result<Person<'_>> {
     let (mut person, login) = login::open(&mut hub.context, caller)?;
-    payer::admit(&mut person, Actor::Person(login.method), errand)?;
+    admit_by(&mut person, login.method, errand)?;
     Ok(person)
 }
 

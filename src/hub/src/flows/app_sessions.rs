@@ -10,7 +10,7 @@ use crate::{
         signing::{prepare, proof::Proof},
     },
     store::{
-        budget::bill::{Actor, Errand},
+        budget::bill::{Errand, Purse},
         limits::MINUTE,
     },
 };
@@ -22,7 +22,7 @@ const DELEGATION_LIFETIME: u64 = 5 * MINUTE;
 pub fn prepare_delegation(hub: &mut Hub, caller: Principal, arg: AppPrepareDelegation) -> Result<AppPrepared> {
     let (mut person, id, session) = session::of_caller(&mut hub.context, caller).ok_or(Cause::NotSignedIn)?;
     let (pseudonym, now) = (Pseudonym::at(&person, &session.origin), person.now());
-    payer::admit(&mut person, Actor::App(pseudonym.connection), Errand::Usual)?;
+    payer::admit(&mut person, Purse::App(pseudonym.connection), Errand::Usual)?;
     check_der("session_key", &arg.session_key)?;
     session::note_use(&mut person, id, &session)?;
     let expiration = session.expires_at.min(now + DELEGATION_LIFETIME);
@@ -48,7 +48,7 @@ pub fn get_delegation(
 pub fn revoke(hub: &mut Hub, caller: Principal) -> Result<()> {
     let Some((mut person, _, own)) = session::of_caller(&mut hub.context, caller) else { return Ok(()) };
     let app = Pseudonym::at(&person, &own.origin).connection;
-    payer::admit(&mut person, Actor::App(app), Errand::Final)?;
+    payer::admit(&mut person, Purse::App(app), Errand::Final)?;
     session::end_where(&mut person, |session| session.principal == caller);
     Ok(())
 }

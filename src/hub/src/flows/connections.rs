@@ -1,7 +1,7 @@
 //! What the person sees of their apps, and changes in them outside a sign-in.
 
 use super::{
-    access::{act_as, read_as, take_back_as},
+    access::{act_or_take_back_as, read_as, take_back_as},
     hub::Hub,
 };
 use crate::{
@@ -22,7 +22,7 @@ use crate::{
 use attribute_hub_types::{
     Origin,
     api::{
-        self, Action, ByOrigin, Cause, ConnectionPage, HistoryPage, PageRequest, RemovedConnection, Revoke,
+        self, Action, ByOrigin, Cause, ConnectionPage, Consent, HistoryPage, PageRequest, RemovedConnection, Revoke,
         UpdateConnection,
     },
 };
@@ -42,7 +42,7 @@ pub fn list_history(hub: &mut Hub, caller: Principal, page: PageRequest) -> Resu
 
 pub fn update(hub: &mut Hub, caller: Principal, arg: UpdateConnection) -> Result<api::Connection> {
     let UpdateConnection { origin, mut consent } = arg;
-    act_as(hub, caller, |person| {
+    act_or_take_back_as(hub, caller, only_narrows(&consent), |person| {
         let mut connection = Connection::open_existing(person, &origin)?;
         let decisions = std::mem::take(&mut consent.decisions);
         if !consent.remember && !decisions.is_empty() {
@@ -95,6 +95,11 @@ pub fn remove(hub: &mut Hub, caller: Principal, ByOrigin { origin }: ByOrigin) -
         }
         Ok(())
     })
+}
+
+fn only_narrows(consent: &Consent) -> bool {
+    let switches_something_on = consent.keep_updated == Some(true) || consent.may_offer == Some(true);
+    !switches_something_on && consent.persona.is_none() && decide::are_all_refusals(&consent.decisions)
 }
 
 /// Picking another value neither prolongs a grant that still runs, nor changes whose policy it was under.

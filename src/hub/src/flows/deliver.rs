@@ -1,10 +1,10 @@
 //! The job that sends a feed's notices to a canister, and gives up on those that nobody confirms.
 //!
 //! Every attempt goes on the budget of an anchor whose notice waits. A retry also counts against a rate
-//! of that anchor and one of the backend. Without them a feed is tried only twice more, so a backend
-//! that never confirms costs little however many origins name it.
+//! of that anchor and, until the feed has had a confirmation, one of the backend. Without them a feed is
+//! tried only twice more, so a backend that never confirms costs little however many origins name it.
 
-use super::notices::{self, BATCH};
+use super::notices::{self, BATCH, by_user};
 use crate::{
     identity::payer,
     registry::context::Context,
@@ -55,10 +55,12 @@ pub fn start(context: &mut Context, feed: FeedId) -> Option<(Attempt, Notices)> 
         context.store.schedule.finish(job, Some(next));
         return None;
     }
-    let Some(payer) = solvent_payer(context, feed, &waiting) else {
-        starve(context, feed, oldest.given_up_at().min(now + DAY));
+    let payer = soonest_payer(context, feed, &waiting);
+    if context.ledger.job_may_run_at(payer) > now {
+        let turn = context.ledger.reserve_turn_to_resume(payer);
+        starve(context, feed, turn.min(now + DAY).min(oldest.given_up_at()));
         return None;
-    };
+    }
     context.ledger.bill_job_to(payer);
 
     let attempts = outbox::update_feed(&mut context.store, feed, |state| {
@@ -68,6 +70,7 @@ pub fn start(context: &mut Context, feed: FeedId) -> Option<(Attempt, Notices)> 
     // In case the answer is lost to a trap or an upgrade.
     context.store.schedule.retry_at(job, now + u64::from(TIMEOUT_SECONDS) * SECOND + back_off(attempts));
     let notices = notices::compose(context, &waiting);
+    by_user(&waiting[..notices.len()]).for_each(|of_one_user| notices::note_told(context, of_one_user));
     let attempt = Attempt { backend: oldest.backend, feed, last_sequence: notices.last()?.sequence, payer };
     Some((attempt, Notices { origin: oldest.origin.to_string(), notices }))
 }
@@ -113,28 +116,27 @@ fn starve(context: &mut Context, feed: FeedId, time: u64) {
 fn take_retry(context: &mut Context, attempt: Attempt) -> bool {
     let backend = backend_as_payer(context, attempt.backend);
     let anchors = [attempt.payer.id, latest_payer(context, attempt.feed).id];
+    // Anyone can name a backend for an origin that it refuses, and so use up its retries.
+    let is_wanted = outbox::feed(&context.store, attempt.feed).is_wanted;
     let ledger = &mut context.ledger;
-    if ledger.check(&limits::RETRIES, backend, Tally::Retries).is_err() {
-        return false;
-    }
-    let an_anchor_pays =
-        anchors.into_iter().any(|anchor| ledger.take(&limits::RETRIES, anchor, Tally::Retries).is_ok());
-    an_anchor_pays && ledger.take(&limits::RETRIES, backend, Tally::Retries).is_ok()
+    let may_retry = is_wanted || ledger.check(&limits::RETRIES, backend, Tally::Retries).is_ok();
+    let mut pays = |payer: PayerId| ledger.take(&limits::RETRIES, payer, Tally::Retries).is_ok();
+    may_retry && anchors.into_iter().any(&mut pays) && (is_wanted || pays(backend))
 }
 
-/// The first of those who wait that has budget. So one user who has none cannot hold up an app's feed.
-fn solvent_payer(context: &mut Context, feed: FeedId, waiting: &[(u64, Queued)]) -> Option<Payer> {
-    let is_solvent = |context: &Context, payer: Payer| context.ledger.job_may_run_at(payer) <= context.now();
-    for of_one_user in waiting.chunk_by(|(_, a), (_, b)| a.user == b.user) {
+/// Of those who wait, the one who has budget first. So a user who has none cannot hold up an app's feed.
+fn soonest_payer(context: &mut Context, feed: FeedId, waiting: &[(u64, Queued)]) -> Payer {
+    let mut payers = Vec::new();
+    for of_one_user in by_user(waiting) {
         let payer = record::of_user(context, of_one_user[0].1.user).map(|(person, _)| payer::of(&person));
-        if payer.is_some_and(|payer| is_solvent(context, payer)) {
-            return payer;
-        }
-        if context.store.effort.slice_is_used_up() {
+        payers.extend(payer);
+        let has_budget = payer.is_some_and(|payer| context.ledger.job_may_run_at(payer) <= context.now());
+        if has_budget || context.store.effort.slice_is_used_up() {
             break;
         }
     }
-    Some(latest_payer(context, feed)).filter(|payer| is_solvent(context, *payer))
+    payers.push(latest_payer(context, feed));
+    payers.into_iter().min_by_key(|payer| context.ledger.job_may_run_at(*payer)).expect("one has just been added")
 }
 
 fn latest_payer(context: &Context, feed: FeedId) -> Payer {
@@ -150,7 +152,7 @@ fn backend_as_payer(context: &Context, backend: Principal) -> PayerId {
 fn give_up_on_overdue(context: &mut Context, feed: FeedId, waiting: &[(u64, Queued)]) {
     let now = context.now();
     let overdue = &waiting[..waiting.partition_point(|(_, queued)| queued.given_up_at() <= now)];
-    for of_one_user in overdue.chunk_by(|(_, a), (_, b)| a.user == b.user) {
+    for of_one_user in by_user(overdue) {
         let sequences: Vec<u64> = of_one_user.iter().map(|(sequence, _)| *sequence).collect();
         for sequence in &sequences {
             outbox::remove(&mut context.store, feed, *sequence);

@@ -61,10 +61,15 @@ impl Hub {
         self.context.ledger.begin(now);
     }
 
-    fn commit(&mut self) -> Result<()> {
+    /// The last steps of a call that can still refuse it.
+    pub fn prepare_commit(&mut self) -> Result<()> {
         dispatch::run(&mut self.context, &mut self.signatures)?;
+        self.context.ledger.check_growth(|| self.context.store.growth())
+    }
+
+    fn commit(&mut self) -> Result<()> {
+        self.prepare_commit()?;
         let Context { store, ledger, .. } = &mut self.context;
-        ledger.check_growth(|| store.growth())?;
         ledger.count_growth(store.commit());
         self.signatures.commit(store.now);
         Ok(())

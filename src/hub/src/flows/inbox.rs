@@ -1,9 +1,6 @@
 //! The person's answer to an offered claim.
 
-use super::{
-    access::{act_as, take_back_as},
-    hub::Hub,
-};
+use super::{access::act_or_take_back_as, hub::Hub};
 use crate::{
     Result,
     claims::{
@@ -14,8 +11,7 @@ use crate::{
     identity::person::Person,
     sharing::{
         backlog::{self, Redirect},
-        connection::record,
-        grant::Grant,
+        connection::{pseudonym::Pseudonym, record},
         relation,
     },
     store::{
@@ -28,14 +24,10 @@ use attribute_hub_types::{
     api::{Cause, ClaimStatus, SetClaimActive},
 };
 use candid::Principal;
-use std::rc::Rc;
+use std::{iter::successors, rc::Rc};
 
 pub fn set_active(hub: &mut Hub, caller: Principal, arg: SetClaimActive) -> Result<()> {
-    if arg.active {
-        act_as(hub, caller, |person| answer(person, arg))
-    } else {
-        take_back_as(hub, caller, |person| answer(person, arg))
-    }
+    act_or_take_back_as(hub, caller, !arg.active, |person| answer(person, arg))
 }
 
 fn answer(person: &mut Person, SetClaimActive { id, value, active }: SetClaimActive) -> Result<()> {
@@ -46,56 +38,44 @@ fn answer(person: &mut Person, SetClaimActive { id, value, active }: SetClaimAct
     }
     offered.status = if active { ClaimStatus::Active } else { ClaimStatus::Inactive };
     let corrected = if active { offered.replaces.take() } else { None };
+    let app = Pseudonym::at(person, &offered.app).connection;
     let stored = stored::replace(person, claim);
 
     let corrected = corrected.and_then(|old| known::get(person, old, &stored.name));
     match corrected.filter(|old| !old.derived) {
-        Some(old) => take_place_of(person, &Claim::of_stored(person, &stored), old.id),
+        Some(old) => take_place_of(person, &Claim::of_stored(person, &stored), old.id, app),
         None => Ok(()),
     }
 }
 
 /// An app has corrected a value, and the person agrees: whoever followed the old one gets the new.
-fn take_place_of(person: &mut Person, new: &Claim, old: ClaimId) -> Result<()> {
+fn take_place_of(person: &mut Person, new: &Claim, old: ClaimId, app: ConnectionId) -> Result<()> {
     let redirect = Redirect::of_correction(person, old, new);
-    let is_trusted = new.level == Level::Verified;
-    if is_trusted {
+    if new.level == Level::Verified {
         persona::replace_defaults(person, old, new.id);
     }
     // An untrusted issuer's claim cannot meet an unscoped key. Where it corrects the person's own
     // statement, activating it restates that, and the value goes on as self-asserted.
-    if let Some(own_claim) = stored::get(person, &new.name, old).filter(|claim| claim.is_self_asserted()) {
-        // With too many apps to look through, the issuer's standing says what is likely.
-        let strands_a_follower = strands_a_follower(person, &redirect).unwrap_or(!is_trusted);
-        if strands_a_follower {
-            own::restate(person, &own_claim, new.value.clone(), own_claim.author.clone());
-        }
+    if let Some(own_claim) = stored::get(person, &new.name, old).filter(|claim| claim.is_self_asserted())
+        && strands_a_follower(person, &redirect, app)
+    {
+        own::restate(person, &own_claim, new.value.clone(), own_claim.author.clone());
     }
     backlog::add_redirect(person, redirect)
 }
 
-/// Whether a grant follows the old claim and cannot move. `None` if one slice is too short to tell.
-fn strands_a_follower(person: &Person, redirect: &Redirect) -> Option<bool> {
-    let strands = |grants: &[Grant]| grants.iter().any(|grant| redirect.leaves_behind(grant));
-    let mut next = ConnectionId(0);
-    while let Some((id, connection)) = record::view_from(person, next) {
-        if strands(&connection.grants) {
-            return Some(true);
-        }
-        if person.slice_is_used_up() {
-            return None;
-        }
-        next = ConnectionId(id.0 + 1);
-    }
-    let mut next = RelationId(0);
-    while let Some((id, relation)) = relation::view_from(person, next) {
-        if strands(&relation.grants) {
-            return Some(true);
-        }
-        if person.slice_is_used_up() {
-            return None;
-        }
-        next = RelationId(id.0 + 1);
-    }
-    Some(false)
+/// Whether a grant follows the old claim and cannot move. It looks at the correcting app first, and at
+/// others for one slice. What the person typed is not overwritten on a guess about the rest.
+fn strands_a_follower(person: &Person, redirect: &Redirect, app: ConnectionId) -> bool {
+    let of_the_app = record::view(person, app).map(|connection| connection.grants);
+    let connections = successors(record::view_from(person, ConnectionId(0)), |(id, _)| {
+        record::view_from(person, ConnectionId(id.0 + 1))
+    });
+    let relations = successors(relation::view_from(person, RelationId(0)), |(id, _)| {
+        relation::view_from(person, RelationId(id.0 + 1))
+    });
+    let of_connections = connections.map(|(_, connection)| connection.grants);
+    let of_others = of_connections.chain(relations.map(|(_, relation)| relation.grants));
+    let within_the_slice = of_others.take_while(|_| !person.slice_is_used_up());
+    of_the_app.into_iter().chain(within_the_slice).flatten().any(|grant| redirect.leaves_behind(&grant))
 }

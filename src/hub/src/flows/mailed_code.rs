@@ -8,7 +8,7 @@ use crate::{
     registry::{context::Context, normalise},
     store::{
         budget::{
-            bill::{Actor, Errand},
+            bill::{Errand, Purse},
             tallies::Tally,
         },
         ids::{EmailCheckId, PayerId},
@@ -86,6 +86,6 @@ fn open_check<'c>(
     let (anchor, id) = email_check::find(&context.store, ticket).ok_or_else(gone)?;
     let mut person = Person::open(context, anchor).ok_or_else(gone)?;
     let check = email_check::unexpired(&person, id).filter(is_at_this_stage).ok_or_else(gone)?;
-    payer::admit(&mut person, Actor::Hub, Errand::Final)?;
+    payer::admit(&mut person, Purse::Upkeep, Errand::Final)?;
     Ok((person, id, check))
 }

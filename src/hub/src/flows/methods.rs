@@ -7,7 +7,7 @@ use super::{
 };
 use crate::{
     Result,
-    identity::{account, login, method, payer, person::Person, token::verify},
+    identity::{account, login, method, person::Person, token::verify},
     store::{
         ids::{AnchorNumber, MethodId},
         table::Holder,
@@ -52,9 +52,6 @@ pub fn link_account(hub: &mut Hub, caller: Principal, arg: &LinkOpenId) -> Resul
         };
         login::note_token(person, &token, caller)?;
         let id = take_in_account(person, known, &token, arg.unsigned_name.as_deref())?;
-        if known.is_none() {
-            open_purse(person, id);
-        }
         let account = account::get(person, id).expect("it has just been stored");
         Ok(method::describe_account(person, id, &account))
     })
@@ -63,9 +60,7 @@ pub fn link_account(hub: &mut Hub, caller: Principal, arg: &LinkOpenId) -> Resul
 pub fn add_authenticator(hub: &mut Hub, caller: Principal, new: NewKey) -> Result<Method> {
     act_as(hub, caller, |person| {
         login::check_fresh(person, caller)?;
-        let added = method::add_authenticator(person, new, caller)?;
-        open_purse(person, MethodId(added.id));
-        Ok(added)
+        method::add_authenticator(person, new, caller)
     })
 }
 
@@ -84,9 +79,4 @@ fn delete_if_bare(person: &mut Person, anchor: AnchorNumber) -> Result<()> {
     }
     method::delete_anchor(other);
     Ok(())
-}
-
-fn open_purse(person: &mut Person, method: MethodId) {
-    let payer = payer::id(person);
-    person.ledger().open_empty_purse(payer, method);
 }

@@ -39,16 +39,39 @@ pub fn poll(hub: &mut Hub, backend: Principal, ByOrigin { origin }: ByOrigin) ->
     Ok(Notices { origin: origin.to_string(), notices: compose(&mut hub.context, &waiting) })
 }
 
-pub fn confirm(hub: &mut Hub, backend: Principal, ConfirmNotices { origin, sequence }: ConfirmNotices) -> Result<()> {
+pub fn confirm(hub: &mut Hub, backend: Principal, arg: ConfirmNotices) -> Result<()> {
+    let ConfirmNotices { origin, mut sequence } = arg;
     let origin = origin.parse::<Origin>()?.canonical();
     let Some(feed) = feed_of(&hub.context, backend, &origin) else { return Ok(()) };
-    let store = &mut hub.context.store;
+    let context = &mut hub.context;
+    let mut confirmed = outbox::waiting(&context.store, feed, BATCH);
+    confirmed.retain(|(number, _)| *number <= sequence);
+    // A poll can note nothing, so this is the first that the hub hears of what was told. It reads no
+    // more than the poll did, and so has room for all that the poll gave.
+    for of_one_user in by_user(&confirmed) {
+        note_told(context, of_one_user);
+        if context.store.effort.slice_is_used_up() {
+            sequence = of_one_user[of_one_user.len() - 1].0;
+            break;
+        }
+    }
     // Anyone can name a feed of their own, and must not leave a record by it.
-    if take_out_confirmed(store, feed, sequence) {
-        let next = next_due(store, feed);
-        store.schedule.set(Job::Deliver(feed), next);
+    if take_out_confirmed(&mut context.store, feed, sequence) {
+        let next = next_due(&context.store, feed);
+        context.store.schedule.set(Job::Deliver(feed), next);
     }
     Ok(())
+}
+
+/// A notice gives the value of the moment at which it is written out, whatever the stored grant says.
+pub(super) fn note_told(context: &mut Context, of_one_user: &[(u64, Queued)]) {
+    let changes = of_one_user.iter().filter(|(_, queued)| queued.topic.is_change());
+    let keys: Vec<&FullKey> = changes.filter_map(|(_, queued)| queued.topic.key()).collect();
+    if !keys.is_empty()
+        && let Some((mut person, id)) = record::of_user(context, of_one_user[0].1.user)
+    {
+        record::note_told(&mut person, id, &keys);
+    }
 }
 
 /// Writes out as many of these notices as the slice has room for, and always the first.
@@ -79,7 +102,7 @@ pub(super) fn take_out_confirmed(store: &mut Store, feed: FeedId, last_sequence:
     for sequence in confirmed {
         outbox::remove(store, feed, sequence);
     }
-    outbox::update_feed(store, feed, |state| state.attempts = 0);
+    outbox::update_feed(store, feed, |state| (state.attempts, state.is_wanted) = (0, true));
     true
 }
 
@@ -91,6 +114,11 @@ pub(super) fn next_due(store: &Store, feed: FeedId) -> u64 {
         // The feed's own record goes then.
         None => store.now + DAY,
     }
+}
+
+/// The runs of notices that are about one user.
+pub(super) fn by_user(notices: &[(u64, Queued)]) -> impl Iterator<Item = &[(u64, Queued)]> {
+    notices.chunk_by(|(_, a), (_, b)| a.user == b.user)
 }
 
 /// Consent is checked now, not when the notice was queued.

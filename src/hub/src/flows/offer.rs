@@ -11,7 +11,7 @@ use crate::{
         history::{self, Entry},
     },
     store::{
-        budget::bill::{Actor, Errand},
+        budget::bill::{Errand, Purse},
         ids::ConnectionId,
         limits::{self, MINUTE},
         value::StoredValue,
@@ -36,7 +36,7 @@ struct Statement {
 pub fn offer(hub: &mut Hub, issuer: Principal, offer: Offer) -> Result<()> {
     let (person, id) = record::of_backend(&mut hub.context, issuer, offer.user).ok_or(Cause::NotAllowed)?;
     person.run(|person| {
-        payer::admit(person, Actor::App(id), Errand::Usual)?;
+        payer::admit(person, Purse::App(id), Errand::Usual)?;
         let statement = check(person, issuer, &offer)?;
         let mut connection = Connection::open_by_id(person, id).ok_or(Cause::NotAllowed)?;
         if connection.record.may_offer != Some(true) || connection.record.origin != statement.app {
@@ -73,7 +73,7 @@ pub fn withdraw(hub: &mut Hub, issuer: Principal, WithdrawClaim { user, name }: 
     let Some((person, id)) = record::of_user(&mut hub.context, user) else { return Ok(()) };
     person.run(|person| {
         let Some(claim) = earlier_offer(person, issuer, id, &name) else { return Ok(()) };
-        payer::admit(person, Actor::App(id), Errand::Final)?;
+        payer::admit(person, Purse::App(id), Errand::Final)?;
         if let Some(offered) = claim.offered() {
             note(person, &offered.app, Action::Withdrawn, &name);
         }

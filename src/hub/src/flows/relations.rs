@@ -1,7 +1,7 @@
 //! A person looking after their relations.
 
 use super::{
-    access::{act_as, read_as, take_back_as},
+    access::{act_or_take_back_as, read_as, take_back_as},
     hub::Hub,
 };
 use crate::{
@@ -21,7 +21,7 @@ pub fn list(hub: &mut Hub, caller: Principal, page: PageRequest) -> Result<Relat
 
 /// For the side that shares.
 pub fn update(hub: &mut Hub, caller: Principal, UpdateRelation { id, decisions }: UpdateRelation) -> Result<()> {
-    act_as(hub, caller, |person| {
+    act_or_take_back_as(hub, caller, decide::are_all_refusals(&decisions), |person| {
         let mut relation = relation::open(person, RelationId(id))?;
         if relation.role != Role::Sharing {
             return Err(Cause::NotAllowed);

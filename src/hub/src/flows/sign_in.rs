@@ -18,7 +18,7 @@ use crate::{
     sharing::{connection::pseudonym::Pseudonym, request::Request},
     store::{
         budget::{
-            bill::{Actor, Errand, Payer},
+            bill::{Errand, Payer, Purse},
             tallies::Tally,
         },
         ids::{AnchorNumber, MethodId},
@@ -86,7 +86,7 @@ pub fn sign_up(hub: &mut Hub, caller: Principal, arg: SignUp) -> Result<SignedIn
     login::check_eligible(&context.store, caller)?;
     let request = parse(context, arg.app)?;
     let entered = Person::create(context, FirstMethod::Authenticator)?.run(|person| {
-        payer::admit(person, Actor::Founder, Errand::Usual)?;
+        payer::admit(person, Purse::Founder, Errand::Usual)?;
         let method = MethodId(method::add_authenticator(person, arg.key, caller)?.id);
         enter(person, Login { caller, method, since: person.now() }, request, Basis::Remembered)
     })?;
@@ -128,7 +128,7 @@ fn anchor_of<'c>(
     let Some((anchor, method)) = account::find(&context.store, &profile.issuer, &profile.subject) else {
         let mut person = Person::create(context, FirstMethod::Account)?;
         let payer = payer::with_account(&person);
-        person.ledger().admit(payer, Actor::Founder, Errand::Usual)?;
+        person.ledger().admit(payer, Purse::Founder, Errand::Usual)?;
         return Ok((person, None));
     };
     let mut person = Person::open(context, anchor).expect("an account goes with its anchor");
@@ -140,7 +140,7 @@ fn anchor_of<'c>(
 fn admit_returning(person: &mut Person, payer: Payer, method: MethodId, has_request: bool) -> Result<()> {
     // A sign-in to the hub itself is the way to every no.
     let errand = if has_request { Errand::Usual } else { Errand::TakingBack };
-    person.ledger().admit(payer, Actor::Person(method), errand)?;
+    payer::admit_person(person, payer, method, errand)?;
     // By method, and apart from the anchor's other rate, so that no intruder can keep its owner out.
     person.ledger().take(&limits::SIGN_INS, payer.id, Tally::SignIns(method))
 }

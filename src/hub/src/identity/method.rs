@@ -20,6 +20,9 @@ use attribute_hub_types::{
 };
 use candid::Principal;
 
+/// The one that an anchor is made with.
+pub const FIRST: MethodId = MethodId(1);
+
 /// In the order in which they were added.
 pub fn list(person: &Person) -> Vec<Method> {
     let accounts = account::all(person).into_iter().map(|(id, account)| describe_account(person, id, &account));
@@ -27,6 +30,12 @@ pub fn list(person: &Person) -> Vec<Method> {
     let mut methods: Vec<Method> = accounts.chain(authenticators).collect();
     methods.sort_by_key(|method| method.id);
     methods
+}
+
+/// `None` if it has been removed.
+pub fn added_at(person: &Person, id: MethodId) -> Option<u64> {
+    let of_an_account = || account::get(person, id).map(|account| account.added_at);
+    authenticator::get(person, id).map(|authenticator| authenticator.added_at).or_else(of_an_account)
 }
 
 /// `by` is the login that adds it, or is about to become one. A new recovery phrase replaces the old.

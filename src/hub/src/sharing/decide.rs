@@ -54,6 +54,10 @@ pub fn grants(
     Ok(grants)
 }
 
+pub fn are_all_refusals(decisions: &[Decision]) -> bool {
+    decisions.iter().all(|decision| matches!(decision.choice, Choice::Refuse))
+}
+
 /// A person who refuses one required key is told that none of them is shared. So the others must not
 /// stay allowed, or the app would get them by asking again without the mark.
 pub fn withhold_required(keys: &[RequestedKey], grants: &mut [Grant]) {

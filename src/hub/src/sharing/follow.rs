@@ -59,6 +59,11 @@ pub fn catch_up(person: &Person, mut follower: Follower) -> News {
     let mut news = News { has_changes: apply_redirects(person, &mut follower), ..News::default() };
     for grant in follower.grants.iter_mut().filter(|grant| grant.follows) {
         let Some(pin) = grant.pin else { continue };
+        // If that change has been undone since, nothing below finds anything to tell.
+        if std::mem::take(&mut grant.is_told_ahead) {
+            news.has_changes = true;
+            news.to_tell.push(grant.key.clone());
+        }
         match development(person, grant, pin, follower.backend) {
             Development::Stands(claim) => {
                 take_present_value(person, grant, pin, &claim, follower.backend, &mut news);

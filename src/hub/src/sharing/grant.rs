@@ -6,6 +6,7 @@ use crate::{
     claims::{agreement::Agreement, claim::Claim, known},
     identity::person::Person,
     store::{
+        codec::is_default,
         ids::ClaimId,
         limits::{self, MINUTE},
         value::{Digest, StoredValue},
@@ -37,6 +38,9 @@ pub struct Grant {
     pub evidence: Option<Vec<Principal>>,
     /// Refused while the person had nothing to share. They are asked again once they have.
     pub had_nothing: bool,
+    /// A notice has told the other side of a change that the stored grant does not show yet.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub is_told_ahead: bool,
 }
 
 /// Only `Allowed` releases. After the last three the person is asked again.
@@ -96,6 +100,7 @@ impl Grant {
             privacy_url: None,
             evidence: None,
             had_nothing: false,
+            is_told_ahead: false,
         }
     }
 

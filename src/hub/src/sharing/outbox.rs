@@ -79,6 +79,9 @@ pub struct Feed {
     /// Nobody's budget allowed the usual next attempt. A new notice brings one.
     #[serde(default)]
     pub is_starved: bool,
+    /// Its backend has confirmed a notice of this origin, and so takes it for its own.
+    #[serde(default)]
+    pub is_wanted: bool,
 }
 
 /// Queues a notice in place of any that still waits about the same key, so a connection has at most
@@ -177,7 +180,7 @@ impl Topic {
         matches!(self, Self::Changed(_))
     }
 
-    fn key(&self) -> Option<&FullKey> {
+    pub fn key(&self) -> Option<&FullKey> {
         match self {
             Self::Changed(key) | Self::Revoked(key) => Some(key),
             Self::Erase => None,

@@ -76,11 +76,14 @@ pub const MAILS_TO_AN_ADDRESS: Rate = Rate::new(5, HOUR, "codes for this address
 pub const MAILS: Rate = Rate::new(1000, 4 * SECOND, "mailed codes on this hub");
 pub const KEY_REFRESHES: Rate = Rate::new(2, 10 * MINUTE, "key refreshes");
 pub const FEEDS_WOKEN: Rate = Rate::new(50, SECOND, "backends called for one anchor");
+pub const FEEDS_RESUMED: Rate = Rate::new(0, 5 * MINUTE, "notices that have waited for budget");
 pub const RETRIES: Rate = Rate::new(60, 6 * HOUR, "retries of notices");
 
 // Work.
 /// Work that can be resumed stops once its estimate has reached this many instructions.
 pub const SLICE: u64 = 100 * MILLION;
+/// An argument that has taken more instructions than this to read is refused. No valid one does.
+pub const DECODING: u64 = 100 * MILLION;
 /// A query that is called as an update costs cycles, and nobody can be charged for it. So it gives
 /// short pages, and gives up at an estimate of `UNPAID_READ`.
 pub const UNPAID_SLICE: u64 = 15 * MILLION;
@@ -100,6 +103,7 @@ pub const ANCHOR_BUDGET: Budget = Budget { at_once: 500 * BILLION, per_day: 50 *
 pub const REFUSALS_BUDGET: Budget = Budget { at_once: 10 * BILLION, per_day: 10 * BILLION };
 pub const METHOD_BUDGET: Budget = Budget { at_once: BILLION, per_day: BILLION };
 pub const APP_BUDGET: Budget = Budget { at_once: 20 * BILLION, per_day: 15 * BILLION };
+pub const UNFORESEEN_BUDGET: Budget = Budget { at_once: BILLION, per_day: BILLION };
 
 /// The caps of the whole hub, until the operator sets others.
 pub const DAILY_CAPS: DailyCaps = DailyCaps {

@@ -73,7 +73,11 @@ impl StoredValue {
         if self.size() > LONGEST_COMPOSED {
             return &self.0.bytes;
         }
-        self.0.composed.get_or_init(|| compose(self.to_value()).to_untyped_bytes())
+        self.0.composed.get_or_init(|| match Value::from_untyped_bytes(&self.0.bytes) {
+            Ok(value) => compose(value).to_untyped_bytes(),
+            // What a caller says that they saw can be past the limits of any claim.
+            Err(_) => self.0.bytes.clone(),
+        })
     }
 
     fn fingerprint(&self) -> u64 {

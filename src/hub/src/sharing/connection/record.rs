@@ -9,7 +9,7 @@ use crate::{
     sharing::{
         backlog,
         follow::{self, Follower, News},
-        grant::Grant,
+        grant::{self, Grant},
         outbox::Delivery,
         removed,
         request::FullKey,
@@ -34,7 +34,7 @@ use serde::{Deserialize, Serialize};
 pub(super) const CONNECTIONS: Table<ConnectionId, ConnectionRecord> = Table::new(Kind::Connection);
 const PAGE: usize = 10;
 
-#[derive(Serialize, Deserialize)]
+#[derive(Serialize, Deserialize, Clone)]
 pub struct ConnectionRecord {
     pub origin: Origin,
     created_at: u64,
@@ -108,6 +108,20 @@ pub fn of_backend(context: &mut Context, backend: Principal, user: Principal) ->
     let (person, id) = of_user(context, user)?;
     let is_its_backend = CONNECTIONS.get(&person, id)?.backend == Some(backend);
     is_its_backend.then_some((person, id))
+}
+
+/// Notes that the backend has been told how these keys stand now, which may be ahead of their review.
+pub fn note_told(person: &mut Person, id: ConnectionId, keys: &[&FullKey]) {
+    let Some(mut record) = CONNECTIONS.get(person, id) else { return };
+    let mut present = record.clone();
+    present.grants.retain(|grant| keys.contains(&&grant.key));
+    if !present.catch_up(person).has_changes {
+        return;
+    }
+    for stored in &mut record.grants {
+        stored.is_told_ahead |= grant::find(&present.grants, &stored.key).is_some_and(|told| told != stored);
+    }
+    CONNECTIONS.put(person, id, &record);
 }
 
 /// Notes that a notice will never arrive, in the connection or in what stays of it.

@@ -16,25 +16,12 @@ pub enum Standing {
     Regular,
 }
 
-/// Who is acting on the anchor.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Actor {
-    /// The person, signed in by this method.
-    Person(MethodId),
-    /// Someone who is making the anchor in this call, so that a refusal leaves nobody to charge.
-    Founder,
-    /// An app's backend or session.
-    App(ConnectionId),
-    /// A job, or the mailer.
-    Hub,
-}
-
 /// Which budgets can refuse a call.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Errand {
-    /// The actor's own, and the hub's caps.
+    /// The purse, and the hub's caps.
     Usual,
-    /// Only the actor's own: no stranger's flood may keep a person from saying no.
+    /// Only the purse: no stranger's flood may keep a person from saying no.
     TakingBack,
     /// None. For a call that can succeed only once for something that was paid for.
     Final,
@@ -59,11 +46,16 @@ pub enum Bill {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Purse {
     Own,
+    /// For someone who is making the anchor in this call, so that a refusal leaves nobody to charge.
     Founder,
     /// The anchor's own is spent, perhaps by an intruder, and its owner must still get in.
-    Method(MethodId),
+    Method {
+        id: MethodId,
+        opens_at: u64,
+    },
     /// The app's budget, and the anchor's as well.
     App(ConnectionId),
+    /// For a job, or the mailer.
     Upkeep,
 }
 

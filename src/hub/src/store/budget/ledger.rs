@@ -1,15 +1,17 @@
 //! Admitting a call on someone's budget, and charging them once its cost is known.
 
 use super::{
-    bill::{Actor, Bill, Cost, Errand, Payer, Purse},
+    bill::{Bill, Cost, Errand, Payer, Purse},
     daily::{Dear, Share, Usage, next_midnight},
     tallies::{Tallies, Tally},
 };
 use crate::{
     Result,
     store::{
-        ids::{MethodId, PayerId},
-        limits::{self, ANCHOR_BUDGET, APP_BUDGET, Bucket, Budget, METHOD_BUDGET, REFUSALS_BUDGET, Rate},
+        ids::PayerId,
+        limits::{
+            self, ANCHOR_BUDGET, APP_BUDGET, Bucket, Budget, METHOD_BUDGET, REFUSALS_BUDGET, Rate, UNFORESEEN_BUDGET,
+        },
     },
 };
 use attribute_hub_types::api::{Cause, DailyCaps};
@@ -61,12 +63,11 @@ impl Ledger {
     }
 
     /// Puts the running message on an anchor's bill, if its budgets allow.
-    pub fn admit(&mut self, payer: Payer, actor: Actor, errand: Errand) -> Result<()> {
-        let purse = self.purse(payer.id, actor);
+    pub fn admit(&mut self, payer: Payer, purse: Purse, errand: Errand) -> Result<()> {
         if errand != Errand::Final {
             self.check_purse(payer.id, purse)?;
         }
-        let is_capped = errand == Errand::Usual && !self.may_work_for(payer);
+        let is_capped = errand == Errand::Usual && !self.may_serve(payer);
         // Refusing a large call is dear as well. With no payer, the inspection soon sheds such calls.
         if !(is_capped && self.call.is_large) {
             self.bill = Bill::Anchor { payer, purse, errand };
@@ -93,27 +94,39 @@ impl Ledger {
     pub fn settle(&mut self, cost: Cost) {
         if cost.refused && !self.has_payer() {
             self.today.refusal_cycles += cost.cycles;
-        } else if let Bill::Anchor { payer, purse, .. } = self.bill {
+        } else if let Bill::Anchor { payer, purse, errand } = self.bill {
             self.charge_purse(payer.id, purse, cost);
-            self.draw(Dear::WorkCycles, payer, cost.cycles.saturating_sub(cost.ordinary));
+            self.count_work(payer, errand, cost.cycles.saturating_sub(cost.ordinary));
         }
         self.bill = Bill::Nobody;
     }
 
     /// When a job for this anchor may run. Until then readers work out for themselves what it would do.
     pub fn job_may_run_at(&self, payer: Payer) -> u64 {
-        let by_cap = if self.may_work_for(payer) { self.now } else { next_midnight(self.now) };
+        // Even when a flood has drained the reserve, a backend must hear of a no.
+        let has_drawn_nothing = self.tallies.get(payer.id, reserve_of(Dear::WorkCycles)).is_full(self.now);
+        let fits_the_cap = self.has_room(Dear::WorkCycles, payer) || has_drawn_nothing;
+        let by_cap = if fits_the_cap { self.now } else { next_midnight(self.now) };
         by_cap.max(self.available_at(&ANCHOR_BUDGET, payer.id, Tally::Cycles))
+    }
+
+    /// Takes a turn for a feed that waits for this anchor's budget. Were all its feeds to wake at once,
+    /// waking them would use up whatever had been earned.
+    pub fn reserve_turn_to_resume(&mut self, payer: Payer) -> u64 {
+        let earliest = self.job_may_run_at(payer);
+        self.tallies.update(payer.id, Tally::FeedsResumed, |bucket| limits::FEEDS_RESUMED.reserve(bucket, earliest))
     }
 
     /// Refuses a transaction that would store more than the day's cap has room for. `growth` is dear
     /// to work out, and is asked only then.
     pub fn check_growth(&self, growth: impl FnOnce() -> u64) -> Result<()> {
         let Bill::Anchor { payer, errand: Errand::Usual, .. } = self.bill else { return Ok(()) };
-        if self.has_room(Dear::StoredBytes, payer) || growth() <= limits::ORDINARY_GROWTH {
+        if self.today.has_room(Dear::StoredBytes, Share::Open, &self.caps) {
             return Ok(());
         }
-        Err(self.capped(Dear::StoredBytes))
+        let allowance = Dear::StoredBytes.personal_allowance().at_once;
+        let most = if self.has_reserve(Dear::StoredBytes, payer) { allowance } else { limits::ORDINARY_GROWTH };
+        if growth() <= most { Ok(()) } else { Err(self.capped(Dear::StoredBytes)) }
     }
 
     pub fn count_growth(&mut self, bytes: u64) {
@@ -165,10 +178,9 @@ impl Ledger {
         self.tallies.update(payer, tally, |bucket| *bucket = Bucket::default());
     }
 
-    /// A method that is added starts with nothing, or adding methods would be a way to get budget.
-    pub fn open_empty_purse(&mut self, payer: PayerId, method: MethodId) {
-        self.refill(payer, Tally::CyclesOfMethod(method));
-        self.charge(&METHOD_BUDGET, payer, Tally::CyclesOfMethod(method), METHOD_BUDGET.at_once);
+    /// Whether the person can draw on the anchor's own budget.
+    pub fn has_own_budget(&self, payer: PayerId) -> bool {
+        self.own_budget_at(payer) <= self.now
     }
 
     /// Refuses once calls that nobody paid for have used up the day's cap.
@@ -183,22 +195,12 @@ impl Ledger {
         self.today.totals()
     }
 
-    fn purse(&self, payer: PayerId, actor: Actor) -> Purse {
-        match actor {
-            Actor::Person(_) if self.own_budget_at(payer) <= self.now => Purse::Own,
-            Actor::Person(method) => Purse::Method(method),
-            Actor::Founder => Purse::Founder,
-            Actor::App(connection) => Purse::App(connection),
-            Actor::Hub => Purse::Upkeep,
-        }
-    }
-
     fn check_purse(&self, payer: PayerId, purse: Purse) -> Result<()> {
         let (limit, retry_at) = match purse {
             Purse::Own | Purse::Founder | Purse::Upkeep => return Ok(()),
-            Purse::Method(_) if self.call.is_large => (CALLS_OF_AN_ANCHOR, self.own_budget_at(payer)),
-            Purse::Method(method) => {
-                let by_method = self.available_at(&METHOD_BUDGET, payer, Tally::CyclesOfMethod(method));
+            Purse::Method { .. } if self.call.is_large => (CALLS_OF_AN_ANCHOR, self.own_budget_at(payer)),
+            Purse::Method { id, opens_at } => {
+                let by_method = opens_at.max(self.available_at(&METHOD_BUDGET, payer, Tally::CyclesOfMethod(id)));
                 (CALLS_OF_AN_ANCHOR, by_method.min(self.own_budget_at(payer)))
             }
             Purse::App(connection) => {
@@ -211,7 +213,7 @@ impl Ledger {
 
     fn charge_purse(&mut self, payer: PayerId, purse: Purse, Cost { cycles, refused, .. }: Cost) {
         match purse {
-            Purse::Method(method) => return self.charge(&METHOD_BUDGET, payer, Tally::CyclesOfMethod(method), cycles),
+            Purse::Method { id, .. } => return self.charge(&METHOD_BUDGET, payer, Tally::CyclesOfMethod(id), cycles),
             Purse::App(connection) => self.charge(&APP_BUDGET, payer, Tally::CyclesOfApp(connection), cycles),
             Purse::Own if refused => self.charge(&REFUSALS_BUDGET, payer, Tally::RefusedCycles, cycles),
             Purse::Own | Purse::Founder | Purse::Upkeep => {}
@@ -227,10 +229,17 @@ impl Ledger {
 
     /// What a call will cost is not known beforehand. So when the cap has no room, small calls are still
     /// served for as long as they turn out ordinary: a flood must not stop everyone's sign-in.
-    fn may_work_for(&self, payer: Payer) -> bool {
-        let reserve = Tally::Reserve(Dear::WorkCycles as usize);
-        let is_likely_ordinary = || !self.call.is_large && self.tallies.get(payer.id, reserve).is_full(self.now);
-        self.has_room(Dear::WorkCycles, payer) || is_likely_ordinary()
+    fn may_serve(&self, payer: Payer) -> bool {
+        let trusted_from = || self.available_at(&UNFORESEEN_BUDGET, payer.id, Tally::UnforeseenCycles);
+        self.has_room(Dear::WorkCycles, payer) || (!self.call.is_large && trusted_from() <= self.now)
+    }
+
+    fn count_work(&mut self, payer: Payer, errand: Errand, cycles: u64) {
+        let was_taken_on_trust = errand == Errand::Usual && !self.has_room(Dear::WorkCycles, payer);
+        if was_taken_on_trust && cycles > 0 {
+            self.charge(&UNFORESEEN_BUDGET, payer.id, Tally::UnforeseenCycles, cycles);
+        }
+        self.draw(Dear::WorkCycles, payer, cycles);
     }
 
     fn has_room(&self, dear: Dear, payer: Payer) -> bool {
@@ -238,7 +247,7 @@ impl Ledger {
     }
 
     fn has_reserve(&self, dear: Dear, payer: Payer) -> bool {
-        let allowed_at = self.available_at(&dear.personal_allowance(), payer.id, Tally::Reserve(dear as usize));
+        let allowed_at = self.available_at(&dear.personal_allowance(), payer.id, reserve_of(dear));
         allowed_at <= self.now && self.today.has_room(dear, Share::Reserve(payer.standing), &self.caps)
     }
 
@@ -259,8 +268,10 @@ impl Ledger {
     }
 
     fn draw_on_reserve(&mut self, dear: Dear, payer: Payer, amount: u64) {
-        self.today.draw(dear, Share::Reserve(payer.standing), amount);
-        self.charge(&dear.personal_allowance(), payer.id, Tally::Reserve(dear as usize), amount);
+        // What no cap refuses goes on past an anchor's own part, and must not use up other people's.
+        let share = if self.has_reserve(dear, payer) { Share::Reserve(payer.standing) } else { Share::Open };
+        self.today.draw(dear, share, amount);
+        self.charge(&dear.personal_allowance(), payer.id, reserve_of(dear), amount);
     }
 
     fn available_at(&self, budget: &Budget, payer: PayerId, tally: Tally) -> u64 {
@@ -280,4 +291,8 @@ impl Ledger {
     fn end_rehearsal(&self) -> Result<()> {
         if self.call.is_rehearsal && self.has_payer() { Err(Cause::NotReady) } else { Ok(()) }
     }
+}
+
+fn reserve_of(dear: Dear) -> Tally {
+    Tally::Reserve(dear as usize)
 }

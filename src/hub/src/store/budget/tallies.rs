@@ -31,6 +31,9 @@ pub enum Tally {
     MailsToAddress,
     /// What it has drawn on the reserve of the daily cap with this number.
     Reserve(usize),
+    /// What its small calls have cost beyond the ordinary while the cap on work had no room for it.
+    UnforeseenCycles,
+    FeedsResumed,
 }
 
 pub struct Tallies(Vec<Slot>);

@@ -14,6 +14,7 @@ pub const CASES: &[Case] = &[
     ("typing at a new app", typing_at_a_new_app),
     ("reading apps", reading),
     ("changing an app", changing),
+    ("consenting with padding", consenting_with_padding),
     ("revoking", revoking),
     ("removing an app", removing),
     ("using a session", using_a_session),
@@ -80,6 +81,21 @@ fn changing(backstage: Backstage) {
     let consent = Consent { expires_at: Some(stage.world.now() + DAY), ..remembered(decisions) };
     let origin = largest::origin(MEASURED_APP);
     stage.measure(|| stage.owner().update_connection(UpdateConnection { origin, consent })).unwrap();
+}
+
+/// Ever more issuers are ticked, until the argument is too dear to decode. Each call before that does all
+/// the work of a valid one, and moves every notice again.
+fn consenting_with_padding(backstage: Backstage) {
+    let stage = backstage.enter().with_signatures();
+    let (owner, keys, hub) = (stage.owner(), stage.fullest.requested_keys(), stage.world.hub);
+    let is_too_dear = |step: usize| {
+        let app = largest::request(&largest::origin(MEASURED_APP), &keys).with_backend(largest::principal(step));
+        let mut consent = remembered(stage.fullest.decisions(&keys));
+        consent.decisions[0].evidence = Some(vec![Principal::anonymous(); 2000 * step]);
+        let argument = Authorize { app, consent: Some(consent) };
+        stage.measure(|| owner.try_update::<candid::Reserved>(hub, "authorize", (argument,))).is_err()
+    };
+    assert!((1..20).position(is_too_dear).is_some_and(|served| served > 0));
 }
 
 fn revoking(backstage: Backstage) {

@@ -132,4 +132,33 @@ mod stand_in {
         assert!((ANCHOR_BUDGET.at_once * 9 / 10..ANCHOR_BUDGET.at_once * 102 / 100).contains(&paid), "{paid}");
         world.one_click("ada", &app(APP, &[GOOGLE_EMAIL]));
     }
+
+    #[test]
+    fn a_method_has_a_budget_of_its_own_once_it_is_a_day_old_and_not_a_moment_after_it_was_added() {
+        let world = frozen();
+        let [older, newer] = ["older", "newer"].map(|name| world.named(name));
+        world.sign_in("ada").add_key(passkey(&older, "older")).unwrap();
+        world.wait(DAY);
+        let ada = world.sign_in("ada");
+        ada.add_key(passkey(&newer, "newer")).unwrap();
+        use_up_with_refusals(&ada);
+        world.wait(SECOND);
+        let sign_in =
+            |key: &Caller| key.sign_in_key(SignInKey { login_key: world.stranger().public_key().into(), app: None });
+        refused!(sign_in(&newer), Cause::RateLimited { limit, .. } if limit == CALLS_OF_AN_ANCHOR);
+        sign_in(&older).unwrap();
+    }
+
+    #[test]
+    fn a_yes_to_a_value_that_no_claim_could_have_is_refused_without_a_trap() {
+        let world = frozen();
+        let ada = world.sign_in("ada");
+        let nickname = ada.state("nickname", Value::text("Al"));
+        let deep = (0..20).fold(Value::text("Al"), |inner, _| Value::Array(vec![inner]));
+        let long = Value::Nat("9".repeat(200).parse().unwrap());
+        for value in [deep, long] {
+            let yes = decision("nickname", Choice::Claim { id: nickname.id, value });
+            refused!(ada.answer(&app(APP, &["nickname"]), remembered(vec![yes])), Cause::ValueChanged { .. });
+        }
+    }
 }

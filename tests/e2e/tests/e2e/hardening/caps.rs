@@ -15,6 +15,7 @@ fn an_admin_sets_one_cap_at_a_time_and_an_upgrade_keeps_it() {
 
 mod stand_in {
     use crate::{
+        agent::{inviting, relate},
         hardening::scenes::{come_back, cycles, frozen, set_caps, sign_up, until_limited},
         issuers::email,
     };
@@ -140,5 +141,88 @@ mod stand_in {
         let canister = world.replica.deploy(&relay(world.hub, "sign_in_openid"), &[]).unwrap();
         let answer: Result<SignedIn, Error> = ada.update(canister, "sign_in_openid", (presenting("a token".into()),));
         refused!(answer.map_err(|error| error.cause.unwrap()), Cause::RateLimited { limit, .. } if limit == REFUSALS);
+    }
+
+    #[test]
+    fn what_one_anchor_spends_past_its_own_part_takes_nothing_from_the_reserve_of_others() {
+        let world = frozen();
+        let flooder = sign_up(&world, 0).unwrap();
+        set_caps(&world, |caps| caps.work_cycles = Some(8_000_000_000));
+        let dear = |person: &User| person.authorize(Authorize { app: largest::request(APP, &[]), consent: None });
+        until_limited(100, |_| dear(&flooder));
+        // No cap refuses these, and they come to more than the newcomers' quarter.
+        let taking_back = SetClaimActive { id: 999, value: largest::list(0), active: false };
+        let used = || world.admin().get_workload().unwrap().used_today.work_cycles;
+        for _ in 0..1000 {
+            refused!(flooder.set_claim_active(taking_back.clone()), Cause::NotFound { .. });
+            if used() > 6_500_000_000 {
+                break;
+            }
+        }
+        assert!(used() > 6_500_000_000);
+        prepared(dear(&sign_up(&world, 1).unwrap()).unwrap());
+    }
+
+    #[test]
+    fn with_no_room_for_work_a_person_whose_jobs_have_run_still_signs_in_to_apps() {
+        let world = frozen();
+        let (ada, backend) = (world.sign_in("ada"), world.replica.deploy(&confirming_backend(), &[]).unwrap());
+        ada.agree(&app(APP, &["email"]).with_backend(backend));
+        set_caps(&world, |caps| caps.work_cycles = Some(0));
+        ada.take_back(APP, "email");
+        world.replica.wait_until_idle();
+        assert_eq!(ada.connection(APP).deliveries[0].status, Some(DeliveryStatus::Confirmed));
+        prepared(world.one_click("ada", &app("https://other.example", &[GOOGLE_EMAIL])).1);
+    }
+
+    #[test]
+    fn with_no_room_for_work_small_calls_that_turn_out_dear_soon_stop_and_every_kind_of_no_is_still_taken() {
+        let world = frozen();
+        let (ada, bo) = (world.sign_in("ada"), world.sign_in("bo"));
+        ada.agree(&app(APP, &["email"]));
+        let share = inviting(Proposal::Share { decisions: vec![typed("nickname", "Al")] }, None);
+        let (sharing, viewing) = relate(&ada, &bo, share, Vec::new());
+        set_caps(&world, |caps| caps.work_cycles = Some(0));
+        let dear = SetClaimActive { id: 999, value: largest::list(0), active: true };
+        let (limit, _, served) = until_limited(500, |_| ada.set_claim_active(dear.clone()));
+        assert!(limit == Dear::WorkCycles.name() && served > 0);
+
+        let change = |consent| ada.update_connection(UpdateConnection { origin: APP.into(), consent });
+        refused!(change(Consent { keep_updated: Some(true), ..remembered(Vec::new()) }), Cause::RateLimited { .. });
+        change(Consent { may_offer: Some(false), ..remembered(vec![decision("email", Choice::Refuse)]) }).unwrap();
+        ada.update_relation(UpdateRelation { id: sharing.id, decisions: vec![decision("nickname", Choice::Refuse)] })
+            .unwrap();
+        assert_eq!(bo.open_relation(viewing), Ok(Vec::new()));
+    }
+
+    #[test]
+    fn one_import_cannot_take_many_peoples_parts_of_the_reserve_of_stored_bytes() {
+        let world = frozen();
+        let (ada, bo) = (world.sign_in("ada"), world.sign_in("bo"));
+        let file = |names: &[&str]| {
+            let claim =
+                |name, number| json!({ "name": name, "source": "self", "value": largest::text(number).as_text() });
+            let claims: Vec<Json> =
+                names.iter().flat_map(|name| (1..20).map(move |number| claim(name, number))).collect();
+            let file = json!({ "format": "attribute-hub-export", "version": 1, "claims": claims });
+            ImportData { file: file.to_string().into_bytes().into() }
+        };
+        let large = file(&["name", "nickname", "given_name", "family_name"]);
+        set_caps(&world, |caps| caps.stored_bytes = Some(300_000));
+        ada.import_data(large.clone()).unwrap();
+        refused!(bo.import_data(large), Cause::RateLimited { limit, .. } if limit == Dear::StoredBytes.name());
+        bo.import_data(file(&["name"])).unwrap();
+    }
+
+    #[test]
+    fn a_sign_up_that_would_store_too_much_is_shed_like_any_other_refusal() {
+        let world = frozen();
+        set_caps(&world, |caps| (caps.stored_bytes, caps.refusal_cycles) = (Some(0), Some(0)));
+        let large = SignUp { key: largest::authenticator(0), app: None };
+        let paid = cycles(&world, || {
+            let refusal = world.stranger().try_update::<candid::Reserved>(world.hub, "sign_up", (large,)).unwrap_err();
+            assert!(refusal.to_string().contains(Dear::StoredBytes.name()), "{refusal}");
+        });
+        assert_eq!(paid, 0);
     }
 }

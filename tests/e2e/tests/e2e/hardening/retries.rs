@@ -1,7 +1,7 @@
 //! What a backend that never confirms can cost.
 
 mod stand_in {
-    use crate::hardening::scenes::{frozen, messages, pass};
+    use crate::hardening::scenes::{frozen, messages, pass, set_caps};
     use hub_e2e::{limits::*, *};
     use stand_in_client::Executed;
 
@@ -86,5 +86,40 @@ mod stand_in {
         (0..at_once + later).for_each(|number| follow(&ada, number, backend));
         assert_eq!(attempts(&messages(&world, || rename(&ada, "Bo"))), at_once);
         assert_eq!(attempts(&messages(&world, || world.wait(later as u64 * FEEDS_WOKEN.interval))), later);
+    }
+
+    #[test]
+    fn a_backend_that_has_confirmed_an_origins_notices_keeps_its_retries_for_them() {
+        let world = frozen();
+        let backend = world.replica.deploy(&confirming_backend(), &[]).unwrap();
+        let (stranger, ada) = (world.sign_in("stranger"), world.sign_in("ada"));
+        follow(&ada, 0, backend);
+        rename(&ada, "Bo");
+        world.replica.wait_until_idle();
+        world.replica.upgrade(backend, &trapping_backend(), &[]).unwrap();
+        (1..=20).for_each(|number| follow(&stranger, number, backend));
+        rename(&stranger, "Bo");
+        pass(&world, 10 * MINUTE, 10 * SECOND);
+        rename(&ada, "Cy");
+        world.replica.wait_until_idle();
+
+        world.replica.upgrade(backend, &confirming_backend(), &[]).unwrap();
+        pass(&world, 10 * SECOND, SECOND);
+        assert_eq!(ada.connection(&origin(0)).deliveries[0].status, Some(DeliveryStatus::Confirmed));
+    }
+
+    #[test]
+    fn notices_that_wait_for_budget_go_out_in_turn_soon_after_there_is_some() {
+        let world = frozen();
+        world.wait(20 * HOUR);
+        let (ada, backend) = (world.sign_in("ada"), world.replica.deploy(&confirming_backend(), &[]).unwrap());
+        (0..5).for_each(|number| follow(&ada, number, backend));
+        set_caps(&world, |caps| caps.work_cycles = Some(0));
+        let waiting = 5 - attempts(&messages(&world, || rename(&ada, "Bo")));
+        assert!(waiting > 1);
+        set_caps(&world, |caps| caps.work_cycles = Some(DAILY_CAPS.work_cycles));
+        let until_midnight = DAY - world.now() % DAY;
+        assert_eq!(attempts(&messages(&world, || world.wait(until_midnight + FEEDS_RESUMED.interval))), 1);
+        assert_eq!(attempts(&messages(&world, || pass(&world, HOUR, 5 * MINUTE))), waiting - 1);
     }
 }

@@ -122,4 +122,27 @@ mod stand_in {
             assert!(refusal.to_string().contains(ARGUMENT_BYTES.name), "{refusal}");
         }
     }
+
+    #[test]
+    fn nothing_is_decoded_for_a_canister_that_is_no_login() {
+        let world = World::new();
+        let app = app(APP, &[]).with_attributes(|attributes| attributes.keys = vec![KeyRequest::default(); 1500]);
+        for method in ["get_prompt", "authorize"] {
+            let canister = world.replica.deploy(&relay(world.hub, method), &[]).unwrap();
+            let paid = cycles(&world, || {
+                let argument = Authorize { app: app.clone(), consent: None };
+                let answer: Result<candid::Reserved, Error> = world.stranger().update(canister, method, (argument,));
+                assert_eq!(answer.unwrap_err().cause, Some(Cause::NotSignedIn));
+            });
+            assert!(paid < ORDINARY_CYCLES / 2, "{method}: {paid}");
+        }
+    }
+
+    #[test]
+    fn an_argument_that_has_taken_too_long_to_decode_is_not_run() {
+        let world = World::new();
+        let padded = SetClaimActive { id: 999, value: Value::Array(vec![Value::nat(0); 18_000]), active: false };
+        let refusal = world.sign_in("ada").try_update::<candid::Reserved>(world.hub, "set_claim_active", (padded,));
+        assert!(refusal.unwrap_err().to_string().contains("too costly to decode"));
+    }
 }

@@ -90,6 +90,56 @@ mod stand_in {
     }
 
     #[test]
+    fn a_backend_that_polled_a_value_ahead_of_its_review_hears_when_that_change_is_undone() {
+        let world = frozen();
+        let ada = world.sign_in("ada");
+        let shop = Follower::of(&ada, "shop", vec![typed("nickname", "Al")], true);
+        let rename = |to: &str| ada.restate(&ada.claim("self:nickname").unwrap(), Value::text(to));
+        rename("Bo");
+        hold_review(&ada);
+        rename("Cy");
+        assert_eq!(shop.hears(), [renamed("Cy")]);
+        rename("Bo");
+        finish_review(&world);
+        assert_eq!(shop.hears(), [renamed("Bo")]);
+    }
+
+    #[test]
+    fn so_does_a_canister_that_was_sent_such_a_value() {
+        let world = frozen();
+        let (ada, backend) = (world.sign_in("ada"), world.replica.deploy(&trapping_backend(), &[]).unwrap());
+        let consent = Consent { keep_updated: Some(true), ..remembered(vec![typed("nickname", "Al")]) };
+        ada.consent(&app(APP, &["nickname"]).with_backend(backend), consent);
+        let rename = |to: &str| ada.restate(&ada.claim("self:nickname").unwrap(), Value::text(to));
+        rename("Bo");
+        hold_review(&ada);
+        rename("Cy");
+        world.replica.upgrade(backend, &confirming_backend(), &[]).unwrap();
+        world.wait(MINUTE);
+        assert_eq!(metric(&world, "hub_outbox_notices"), 0);
+        rename("Bo");
+        let all = messages(&world, || finish_review(&world));
+        assert_eq!(all.iter().filter(|message| message.method == NOTIFY_METHOD).count(), 1);
+    }
+
+    #[test]
+    fn with_more_apps_than_a_slice_can_look_at_a_correction_rewrites_a_typed_claim_only_for_a_follower() {
+        let world = frozen();
+        let ada = world.sign_in("ada");
+        let names = ["name", "given_name", "family_name", "middle_name", "nickname", "gender"];
+        for number in 0..CONNECTIONS.max - 2 {
+            Follower::of(&ada, &format!("app{number}"), names.map(|name| typed(name, "Al")).into(), true);
+        }
+        let home = ada.state("address", address("1 Mian St"));
+        for (name, follows, expected) in [("form", false, "1 Mian St"), ("shop", true, "1 Main St")] {
+            let app = Follower::of(&ada, name, vec![choose("address", &home)], follows);
+            app.backend.offer_claim(offer(&app.origin, app.user, "address", address("1 Main St"))).unwrap();
+            ada.switch(app.backend.principal(), "address", true);
+            assert_eq!(ada.claim("self:address").unwrap().value, address(expected));
+        }
+    }
+
+    #[test]
     fn a_removed_issuers_value_stops_at_once_and_its_followers_hear_when_the_review_comes() {
         let world = frozen();
         let ada = world.sign_in("ada");

@@ -17,7 +17,7 @@ mod stand_in {
     use crate::{
         agent::{inviting, relate},
         hardening::scenes::{come_back, cycles, frozen, set_caps, sign_up, until_limited},
-        issuers::email,
+        issuers::{Backend, email},
     };
     use attribute_hub::store::budget::{daily::Dear, ledger::REFUSALS};
     use hub_e2e::{limits::*, *};
@@ -143,18 +143,24 @@ mod stand_in {
         refused!(answer.map_err(|error| error.cause.unwrap()), Cause::RateLimited { limit, .. } if limit == REFUSALS);
     }
 
+    /// Under 8 KiB, and dear to decode.
+    fn small_but_dear() -> Value {
+        Value::Array(vec![Value::nat(0); 3900])
+    }
+
     #[test]
     fn what_one_anchor_spends_past_its_own_part_takes_nothing_from_the_reserve_of_others() {
         let world = frozen();
         let flooder = sign_up(&world, 0).unwrap();
+        let id = Backend::of(&flooder, "shop").vouch(&flooder, "tier", Value::nat(1)).id;
         set_caps(&world, |caps| caps.work_cycles = Some(8_000_000_000));
         let dear = |person: &User| person.authorize(Authorize { app: largest::request(APP, &[]), consent: None });
         until_limited(100, |_| dear(&flooder));
         // No cap refuses these, and they come to more than the newcomers' quarter.
-        let taking_back = SetClaimActive { id: 999, value: largest::list(0), active: false };
+        let taking_back = SetClaimActive { id, value: small_but_dear(), active: false };
         let used = || world.admin().get_workload().unwrap().used_today.work_cycles;
         for _ in 0..1000 {
-            refused!(flooder.set_claim_active(taking_back.clone()), Cause::NotFound { .. });
+            flooder.set_claim_active(taking_back.clone()).unwrap();
             if used() > 6_500_000_000 {
                 break;
             }
@@ -183,7 +189,7 @@ mod stand_in {
         let share = inviting(Proposal::Share { decisions: vec![typed("nickname", "Al")] }, None);
         let (sharing, viewing) = relate(&ada, &bo, share, Vec::new());
         set_caps(&world, |caps| caps.work_cycles = Some(0));
-        let dear = SetClaimActive { id: 999, value: largest::list(0), active: true };
+        let dear = SetClaimActive { id: 999, value: small_but_dear(), active: true };
         let (limit, _, served) = until_limited(500, |_| ada.set_claim_active(dear.clone()));
         assert!(limit == Dear::WorkCycles.name() && served > 0);
 

@@ -126,9 +126,12 @@ mod stand_in {
     fn with_more_apps_than_a_slice_can_look_at_a_correction_rewrites_a_typed_claim_only_for_a_follower() {
         let world = frozen();
         let ada = world.sign_in("ada");
-        let names = ["name", "given_name", "family_name", "middle_name", "nickname", "gender"];
-        for number in 0..CONNECTIONS.max - 2 {
-            Follower::of(&ada, &format!("app{number}"), names.map(|name| typed(name, "Al")).into(), true);
+        let keys: Vec<String> =
+            (0..REQUEST_KEYS.max).map(|number| format!("issuer:{}:name", largest::principal(number))).collect();
+        for number in 0..APPS {
+            let app = app(&format!("https://app{number}.example"), &[]);
+            let app = app.with_attributes(|attributes| attributes.keys = largest::key_requests(&keys));
+            ada.consent(&app, remembered(keys.iter().map(|key| decision(key, Choice::Refuse)).collect()));
         }
         let home = ada.state("address", address("1 Mian St"));
         for (name, follows, expected) in [("form", false, "1 Mian St"), ("shop", true, "1 Main St")] {

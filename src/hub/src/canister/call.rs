@@ -110,6 +110,7 @@ impl Update {
         });
         // Nobody is known to have sent a form, so each counts as a refusal does.
         let counts_as_refused = result.is_err() || self.method.callers == Callers::Anyone;
+        self.find_a_payer();
         send::<T, R>(result);
         price::settle_update(self.unpaid_bytes, counts_as_refused);
     }
@@ -145,8 +146,15 @@ impl Update {
     /// For what is not the method's Candid: there is no type to answer in.
     fn reject(self, reason: &str) {
         msg_reject(reason);
-        self.run(|hub| self.method.admit_by_caller(hub, self.caller).unwrap_or(Ok(()))).ok();
+        self.find_a_payer();
         price::settle_update(self.unpaid_bytes, true);
+    }
+
+    /// For a call whose flow has named none, or was refused before it could.
+    fn find_a_payer(&self) {
+        if !state::with_hub(|hub| hub.context.ledger.has_payer()) {
+            self.run(|hub| self.method.admit_if_known(hub, self.caller)).ok();
+        }
     }
 }
 

@@ -6,7 +6,7 @@
 //! have used up the day's cap, every call is rehearsed, which costs the hub nothing.
 
 use super::{
-    method::{Callers, Method},
+    method::Method,
     methods::{Listed, METHODS},
     outcall, state,
 };
@@ -44,12 +44,14 @@ fn admit(hub: &mut Hub, listed: &Listed, caller: Principal, argument: &[u8]) -> 
     let fits = method.size.check_own(bytes);
     let is_large = bytes > limits::ORDINARY_BYTES;
     let can_afford_refusals = hub.context.ledger.check_refusals().is_ok();
-    let must_show_a_payer = is_large && matches!(method.callers, Callers::Logins | Callers::Admins);
+    let must_show_a_payer = is_large && method.needs_known_caller();
     if fits.is_ok() && can_afford_refusals && !must_show_a_payer {
         return Ok(());
     }
     hub.context.ledger.call = Call { is_large, is_rehearsal: true };
-    let outcome = method.admit_by_caller(hub, caller).unwrap_or_else(|| (listed.rehearse)(hub, caller, argument));
+    let by_caller = method.admit_if_known(hub, caller);
+    let caller_decides = hub.context.ledger.has_payer() || method.needs_known_caller();
+    let outcome = if caller_decides { by_caller } else { (listed.rehearse)(hub, caller, argument) };
     if hub.context.ledger.has_payer() {
         return Ok(());
     }

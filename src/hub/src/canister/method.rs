@@ -46,6 +46,10 @@ impl Method {
         if is_refused { Err(Cause::AnonymousCaller) } else { Ok(()) }
     }
 
+    pub fn needs_known_caller(&self) -> bool {
+        matches!(self.callers, Callers::Logins | Callers::Admins)
+    }
+
     /// Refuses one who is not signed in, or no admin, where the method is for those alone.
     pub fn check_known(&self, hub: &mut Hub, caller: Principal) -> Result<()> {
         match self.callers {
@@ -53,6 +57,11 @@ impl Method {
             Callers::Admins => access::admit_admin(hub, caller),
             Callers::Newcomers | Callers::Backends | Callers::Named | Callers::Anyone => Ok(()),
         }
+    }
+
+    /// Whoever is signed in pays for a call that nobody else does, whatever the method.
+    pub fn admit_if_known(&self, hub: &mut Hub, caller: Principal) -> Result<()> {
+        self.admit_by_caller(hub, caller).unwrap_or_else(|| access::admit_login(hub, caller))
     }
 
     /// Lets the caller in without a look at the argument. `None` where that cannot be done.

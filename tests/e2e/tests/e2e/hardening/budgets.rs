@@ -102,6 +102,17 @@ mod stand_in {
     }
 
     #[test]
+    fn a_signed_in_caller_pays_for_a_token_that_is_far_too_long() {
+        let world = frozen();
+        let ada = world.sign_in("ada");
+        let token = presenting("t".repeat(250_000));
+        for _ in 0..REFUSALS_BUDGET.at_once / (2000 * 250_000) {
+            refused!(ada.sign_in_openid(token.clone()), Cause::LimitExceeded { .. });
+        }
+        refused!(ada.import_data(spoilt_file()), Cause::RateLimited { limit, .. } if limit == CALLS_OF_AN_ANCHOR);
+    }
+
+    #[test]
     fn an_app_whose_offers_are_refused_uses_up_its_own_share_and_leaves_the_person_theirs() {
         let world = frozen();
         let ada = world.sign_in("ada");

@@ -195,9 +195,8 @@ mod stand_in {
 
         let change = |consent| ada.update_connection(UpdateConnection { origin: APP.into(), consent });
         refused!(change(Consent { keep_updated: Some(true), ..remembered(Vec::new()) }), Cause::RateLimited { .. });
-        change(Consent { may_offer: Some(false), ..remembered(vec![decision("email", Choice::Refuse)]) }).unwrap();
-        ada.update_relation(UpdateRelation { id: sharing.id, decisions: vec![decision("nickname", Choice::Refuse)] })
-            .unwrap();
+        change(Consent { may_offer: Some(false), ..remembered(vec![refuse("email")]) }).unwrap();
+        ada.update_relation(UpdateRelation { id: sharing.id, decisions: vec![refuse("nickname")] }).unwrap();
         assert_eq!(bo.open_relation(viewing), Ok(Vec::new()));
     }
 

@@ -141,7 +141,8 @@ mod stand_in {
     #[test]
     fn an_argument_that_has_taken_too_long_to_decode_is_not_run() {
         let world = World::new();
-        let padded = SetClaimActive { id: 999, value: Value::Array(vec![Value::nat(0); 18_000]), active: false };
+        let padded =
+            SetClaimActive { id: 999, value: Value::Array(vec![Value::Map(Vec::new()); 15_000]), active: false };
         let refusal = world.sign_in("ada").try_update::<candid::Reserved>(world.hub, "set_claim_active", (padded,));
         assert!(refusal.unwrap_err().to_string().contains("too costly to decode"));
     }

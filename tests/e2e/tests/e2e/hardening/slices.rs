@@ -131,7 +131,7 @@ mod stand_in {
         for number in 0..APPS {
             let app = app(&format!("https://app{number}.example"), &[]);
             let app = app.with_attributes(|attributes| attributes.keys = largest::key_requests(&keys));
-            ada.consent(&app, remembered(keys.iter().map(|key| decision(key, Choice::Refuse)).collect()));
+            ada.consent(&app, remembered(keys.iter().map(|key| refuse(key)).collect()));
         }
         let home = ada.state("address", address("1 Mian St"));
         for (name, follows, expected) in [("form", false, "1 Mian St"), ("shop", true, "1 Main St")] {

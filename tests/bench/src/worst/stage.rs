@@ -78,7 +78,7 @@ impl<'s> Backstage<'s> {
         world.replica.clear_log();
         load_image(&world, &self.image()).unwrap();
         let stage = Stage { fullest: self.fullest, world, tally: self.tally };
-        stage.tally.note_upgrade(&stage.messages());
+        stage.tally.note_upgrade(&stage.messages(), self.image().len());
         stage
     }
 

@@ -13,9 +13,19 @@ const INSPECTION_BOUND: u64 = 200_000_000;
 const INSPECTION: &str = "inspection";
 const UPGRADE: &str = "upgrade";
 
-/// In instructions with page charges.
+/// Figures that the threat model's sums rest on, each with the row that it is shown under.
+const DETAILS: [(&str, &str); 3] = [
+    ("the job deliver", "cycles of a failed attempt and a confirmed one"),
+    ("the job fetch_keys", "cycles of the fetch"),
+    (UPGRADE, "bytes of stable memory at the fullest state"),
+];
+
 #[derive(Default)]
-pub struct Tally(Mutex<BTreeMap<String, u64>>);
+pub struct Tally {
+    /// In instructions with page charges, by row.
+    dearest: Mutex<BTreeMap<String, u64>>,
+    details: Mutex<BTreeMap<String, u64>>,
+}
 
 impl Tally {
     pub fn note_calls(&self, messages: &[Executed]) {
@@ -29,22 +39,24 @@ impl Tally {
     }
 
     pub fn note_job(&self, job: Job, messages: &[Executed]) {
-        let of_the_job = messages.iter().filter(|message| message.kind != MessageKind::Install);
-        of_the_job.for_each(|message| self.note(&job_row(job.name()), message));
+        let of_the_job = || messages.iter().filter(|message| message.kind != MessageKind::Install);
+        of_the_job().for_each(|message| self.note(&job_row(job.name()), message));
+        raise(&self.details, &job_row(job.name()), of_the_job().map(|message| message.cycles).sum());
     }
 
-    pub fn note_upgrade(&self, messages: &[Executed]) {
+    pub fn note_upgrade(&self, messages: &[Executed], stable_bytes: usize) {
         messages.iter().for_each(|message| self.note(UPGRADE, message));
+        raise(&self.details, UPGRADE, stable_bytes as u64);
     }
 
     /// One for each method and job that has been measured, and the names of those that have not.
     pub fn rows(&self) -> (Vec<Row>, Vec<String>) {
         let methods = METHODS.iter().map(|listed| listed.rules.name.to_owned());
         let all = methods.chain(Job::NAMES.map(job_row)).chain([INSPECTION, UPGRADE].map(String::from));
-        let (dearest, mut rows, mut missing) = (self.0.lock().unwrap(), Vec::new(), Vec::new());
+        let (dearest, mut rows, mut missing) = (self.dearest.lock().unwrap(), Vec::new(), Vec::new());
         for name in all {
             match dearest.get(&name) {
-                Some(cost) => rows.push(row(&name, *cost)),
+                Some(cost) => rows.push(self.with_detail(&name, row(&name, *cost))),
                 None => missing.push(name),
             }
         }
@@ -53,11 +65,21 @@ impl Tally {
 
     fn note(&self, name: &str, message: &Executed) {
         assert_eq!(message.trap, None, "{name} has trapped");
-        let cost = message.instructions + message.page_instructions;
-        let mut dearest = self.0.lock().unwrap();
-        let so_far = dearest.entry(name.to_owned()).or_default();
-        *so_far = cost.max(*so_far);
+        raise(&self.dearest, name, message.instructions + message.page_instructions);
     }
+
+    fn with_detail(&self, name: &str, row: Row) -> Row {
+        match DETAILS.iter().find(|(under, _)| *under == name) {
+            Some((_, detail)) => row.with(*detail, self.details.lock().unwrap()[name]),
+            None => row,
+        }
+    }
+}
+
+fn raise(highest: &Mutex<BTreeMap<String, u64>>, name: &str, figure: u64) {
+    let mut highest = highest.lock().unwrap();
+    let so_far = highest.entry(name.to_owned()).or_default();
+    *so_far = figure.max(*so_far);
 }
 
 fn job_row(name: &str) -> String {

@@ -14,11 +14,8 @@ const INSPECTION: &str = "inspection";
 const UPGRADE: &str = "upgrade";
 
 /// Figures that the threat model's sums rest on, each with the row that it is shown under.
-const DETAILS: [(&str, &str); 3] = [
-    ("the job deliver", "cycles of a failed attempt and a confirmed one"),
-    ("the job fetch_keys", "cycles of the fetch"),
-    (UPGRADE, "bytes of stable memory at the fullest state"),
-];
+const DETAILS: [(&str, &str); 2] =
+    [("the job fetch_keys", "cycles of the fetch"), (UPGRADE, "bytes of stable memory at the fullest state")];
 
 #[derive(Default)]
 pub struct Tally {

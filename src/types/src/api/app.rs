@@ -12,6 +12,7 @@ pub struct KeyRequest {
     pub required: Option<bool>,
     pub min_level: Option<Level>,
     pub min_quality: Option<u8>,
+    pub verified_within: Option<u64>,
 }
 
 #[derive(CandidType, Deserialize, Clone, Debug, Default, PartialEq, Eq)]
@@ -21,6 +22,7 @@ pub struct AttributeRequest {
     pub singles: Option<bool>,
     pub assurance: Option<bool>,
     pub evidence: Option<bool>,
+    pub verified_month: Option<bool>,
 }
 
 #[derive(CandidType, Deserialize, Clone, Debug, Default, PartialEq, Eq)]
@@ -47,6 +49,8 @@ pub struct AppRequest {
     pub offers: Option<bool>,
     pub privacy_url: Option<String>,
     pub global_privacy_control: Option<bool>,
+    pub asking_origin: Option<String>,
+    pub silent: Option<bool>,
 }
 
 #[derive(CandidType, Deserialize, Clone, Debug, PartialEq, Eq)]

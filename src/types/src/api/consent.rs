@@ -29,6 +29,23 @@ pub struct Candidate {
     pub by_helper: bool,
     pub meets_demand: bool,
     pub evidence: Vec<EvidenceSource>,
+    pub verified_at: Option<u64>,
+}
+
+/// A value that would meet a key if it were verified again.
+#[derive(CandidType, Deserialize, Clone, Debug, PartialEq, Eq)]
+pub struct Renewal {
+    pub claim_id: u32,
+    pub value: Value,
+    pub verified_at: u64,
+    pub by: Option<RenewedBy>,
+}
+
+#[derive(CandidType, Deserialize, Clone, Debug, PartialEq, Eq)]
+pub enum RenewedBy {
+    Provider { issuer: String, name: String },
+    MailedCode,
+    Issuer { app: String, label: String },
 }
 
 #[derive(CandidType, Serialize, Deserialize, Clone, Copy, Debug, PartialEq, Eq)]
@@ -51,6 +68,7 @@ pub struct Question {
     pub last_claim_id: Option<u32>,
     pub declined: bool,
     pub answered: bool,
+    pub renewals: Option<Vec<Renewal>>,
 }
 
 #[derive(CandidType, Deserialize, Clone, Debug, PartialEq, Eq)]
@@ -208,6 +226,9 @@ pub enum Action {
     Viewed,
     Edited,
     Ended,
+    MethodAdded,
+    MethodRemoved,
+    CorrectionUndone,
 }
 
 #[derive(CandidType, Deserialize, Clone, Debug, PartialEq, Eq)]
@@ -223,6 +244,7 @@ pub struct HistoryEntry {
     pub origin: Option<String>,
     pub person: Option<String>,
     pub events: Vec<HistoryEvent>,
+    pub method: Option<String>,
 }
 
 #[derive(CandidType, Deserialize, Clone, Debug, PartialEq, Eq)]

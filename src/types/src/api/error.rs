@@ -99,6 +99,11 @@ pub enum Cause {
 
     #[error("This hub sends no mail. Link an account with that address instead.")]
     NoMailer,
+
+    #[error("The session with this app was ended. Sign in to it again.")]
+    SignedOutOfApp,
+    #[error("This needs a confirmation: {consequence}. If that is meant, repeat it with `confirm_lock_out`.")]
+    ConfirmationNeeded { consequence: String },
 }
 
 impl From<Cause> for Error {

@@ -3,6 +3,7 @@
 use super::Change;
 use candid::{CandidType, Principal};
 use serde::{Deserialize, Serialize};
+use serde_bytes::ByteBuf;
 
 #[derive(CandidType, Serialize, Deserialize, Clone, Copy, Debug, PartialEq, Eq)]
 pub enum ResponseMode {
@@ -22,6 +23,8 @@ pub struct ProviderConfig {
     pub weight: Option<u8>,
     pub response_mode: Option<ResponseMode>,
     pub seed_keys: Option<String>,
+    pub email_domains: Option<Vec<String>>,
+    pub confirm_lock_out: Option<bool>,
 }
 
 #[derive(CandidType, Deserialize, Clone, Debug, PartialEq, Eq)]
@@ -41,6 +44,7 @@ pub struct Provider {
     pub weight: u8,
     pub keys_fetched_at: Option<u64>,
     pub fetch_failure: Option<String>,
+    pub email_domains: Option<Vec<String>>,
 }
 
 #[derive(CandidType, Deserialize, Clone, Debug, PartialEq, Eq)]
@@ -111,6 +115,8 @@ pub struct Settings {
     pub mailer: Option<Mailer>,
     pub new_anchors_per_hour: u32,
     pub domains: Vec<String>,
+    pub caretakers: Option<Vec<Principal>>,
+    pub verification_days: Option<u32>,
 }
 
 #[derive(CandidType, Deserialize, Clone, Debug, Default, PartialEq, Eq)]
@@ -119,6 +125,26 @@ pub struct SettingsChange {
     pub mailer: Option<Change<Mailer>>,
     pub new_anchors_per_hour: Option<u32>,
     pub domains: Option<Vec<String>>,
+    pub caretakers: Option<Vec<Principal>>,
+    pub verification_days: Option<u32>,
+}
+
+#[derive(CandidType, Deserialize, Clone, Debug, PartialEq, Eq)]
+pub enum Switch {
+    NewAnchors,
+    MailedCodes,
+    ImplicitConsent { issuer: String },
+    Provider { issuer: String, confirm_lock_out: bool },
+    ProviderKey { issuer: String, key_id: String, confirm_lock_out: bool },
+    Issuer { id: Principal },
+}
+
+#[derive(CandidType, Deserialize, Clone, Debug, PartialEq, Eq)]
+pub struct AdminLog {
+    pub entries: Vec<String>,
+    pub next: Option<u64>,
+    pub certificate: Option<ByteBuf>,
+    pub witness: ByteBuf,
 }
 
 /// An amount of each thing that is dear: the most for one day, or what has been used.

@@ -103,6 +103,23 @@ pub struct Me {
     pub admin_id: Principal,
     pub is_admin: bool,
     pub can_mail_codes: bool,
+    pub is_caretaker: Option<bool>,
+    pub always_ask: Option<bool>,
+    pub method_changes: Option<Vec<MethodChange>>,
+}
+
+#[derive(CandidType, Serialize, Deserialize, Clone, Debug, PartialEq, Eq)]
+pub struct MethodChange {
+    pub at: u64,
+    pub added: bool,
+    pub label: String,
+    /// The label of the method that whoever made the change had signed in with.
+    pub by_method: String,
+}
+
+#[derive(CandidType, Deserialize, Clone, Debug, PartialEq, Eq)]
+pub struct SetAlwaysAsk {
+    pub always_ask: bool,
 }
 
 #[derive(CandidType, Deserialize, Clone, Debug, PartialEq, Eq)]
@@ -153,6 +170,10 @@ pub struct Claim {
     pub by_helper: bool,
     pub offered_by: Option<String>,
     pub replaces_claim_id: Option<u32>,
+    pub replaced_claim_id: Option<u32>,
+    pub verified_at: Option<u64>,
+    pub verified_until: Option<u64>,
+    pub no_longer_stated: Option<bool>,
 }
 
 #[derive(CandidType, Deserialize, Clone, Debug, PartialEq, Eq)]

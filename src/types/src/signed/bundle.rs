@@ -1,6 +1,6 @@
 //! The attributes of one sign-in, as one ICRC-3 map.
 
-use super::Evidence;
+use super::{Age, Ages, Evidence};
 use crate::{Level, MalformedValue, Value, api::Terms};
 use std::collections::BTreeMap;
 
@@ -27,6 +27,10 @@ pub struct Assurance {
 
 impl Bundle {
     pub fn encode(&self) -> Vec<u8> {
+        self.encode_with_ages(&Ages::new())
+    }
+
+    pub fn encode_with_ages(&self, ages: &Ages) -> Vec<u8> {
         let mut entries = vec![
             (NONCE, Value::blob(self.nonce.clone())),
             (ORIGIN, Value::text(&self.origin)),
@@ -34,6 +38,9 @@ impl Bundle {
         ];
         if let Some(assurance) = &self.assurance {
             entries.push((ASSURANCE, Value::map(assurance.iter().map(|(key, one)| (key, one.to_value())))));
+        }
+        if !ages.is_empty() {
+            entries.push((VERIFIED, Value::map(ages.iter().map(|(key, age)| (key, age.to_value())))));
         }
         if !self.evidence.is_empty() {
             let list = |evidence: &[Evidence]| Value::Array(evidence.iter().map(Evidence::to_value).collect());
@@ -50,6 +57,11 @@ impl Bundle {
 
     /// Checks the form alone, not the signature. An `implicit:` entry of a later version is skipped.
     pub fn decode(data: &[u8]) -> Result<Self, MalformedValue> {
+        Self::decode_with_ages(data).map(|(bundle, _)| bundle)
+    }
+
+    /// Also gives what the bundle says of when its values were verified.
+    pub fn decode_with_ages(data: &[u8]) -> Result<(Self, Ages), MalformedValue> {
         let Value::Map(entries) = Value::from_candid(data)? else {
             return Err(MalformedValue("a bundle is a map"));
         };
@@ -58,7 +70,10 @@ impl Bundle {
         }
         let (implicit, attributes): (Vec<_>, Vec<_>) =
             entries.into_iter().partition(|entry| entry.0.starts_with("implicit:"));
-        Self::from_entries(&Value::Map(implicit), attributes.into_iter().collect())
+        let implicit = Value::Map(implicit);
+        let ages = optional(implicit.get(VERIFIED), |map| by_key(map, Age::from_value));
+        Self::from_entries(&implicit, attributes.into_iter().collect())
+            .zip(ages.map(Option::unwrap_or_default))
             .ok_or(MalformedValue("an `implicit:` entry is missing or of another type"))
     }
 
@@ -97,12 +112,13 @@ const ORIGIN: &str = "implicit:origin";
 const ISSUED_AT: &str = "implicit:issued_at_timestamp_ns";
 const ASSURANCE: &str = "implicit:assurance";
 const EVIDENCE: &str = "implicit:evidence";
+const VERIFIED: &str = "implicit:verified";
 const TERMS: &str = "implicit:terms";
 const DO_NOT_SELL: &str = "do_not_sell_or_share";
 const RETENTION: &str = "retention_days";
 
 /// `Some(None)` for an absent entry, `None` for one that cannot be read.
-fn optional<T>(entry: Option<&Value>, read: impl FnOnce(&Value) -> Option<T>) -> Option<Option<T>> {
+pub(super) fn optional<T>(entry: Option<&Value>, read: impl FnOnce(&Value) -> Option<T>) -> Option<Option<T>> {
     entry.map_or(Some(None), |value| read(value).map(Some))
 }
 

@@ -1,8 +1,10 @@
 //! The exact bytes that the hub and its issuers sign.
 
+mod age;
 mod assertion;
 mod bundle;
 
+pub use age::{Age, Ages, Month};
 pub use assertion::{Assertion, Evidence};
 pub use bundle::{Assurance, Bundle};
 

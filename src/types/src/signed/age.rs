@@ -3,9 +3,10 @@
 
 use super::bundle::optional;
 use crate::Value;
+use chrono::{DateTime, Datelike, NaiveDate, NaiveTime};
 use std::{collections::BTreeMap, fmt};
 
-const DAY: u64 = 24 * 60 * 60 * 1_000_000_000;
+const SECOND: u64 = 1_000_000_000;
 const MONTH: &str = "month";
 const WITHIN: &str = "within_ns";
 
@@ -23,8 +24,8 @@ pub struct Age {
 /// A month in UTC, from 1970 on. It is written `YYYY-MM`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Month {
-    year: u16,
-    month: u8,
+    year: i32,
+    month: u32,
 }
 
 impl Age {
@@ -51,11 +52,8 @@ impl Age {
 impl Month {
     /// Of a time in nanoseconds since 1970.
     pub fn of(time: u64) -> Self {
-        let mut month = Self { year: 1970 + (time / DAY / 366) as u16, month: 1 };
-        while month.next().first_day() <= time / DAY {
-            month = month.next();
-        }
-        month
+        let time = DateTime::from_timestamp((time / SECOND) as i64, 0).expect("such a time ends in the year 2554");
+        Self { year: time.year(), month: time.month() }
     }
 
     pub fn parse(text: &str) -> Option<Self> {
@@ -67,21 +65,8 @@ impl Month {
 
     /// In nanoseconds since 1970.
     pub fn starts_at(self) -> u64 {
-        self.first_day().saturating_mul(DAY)
-    }
-
-    fn next(self) -> Self {
-        if self.month == 12 { Self { year: self.year + 1, month: 1 } } else { Self { month: self.month + 1, ..self } }
-    }
-
-    /// Counted from 1 January 1970.
-    fn first_day(self) -> u64 {
-        const DAYS_BEFORE: [u64; 12] = [0, 31, 59, 90, 120, 151, 181, 212, 243, 273, 304, 334];
-        let leap_days_up_to = |year: u64| year / 4 - year / 100 + year / 400;
-        let year = u64::from(self.year);
-        let last_february = if self.month > 2 { year } else { year - 1 };
-        let leap_days = leap_days_up_to(last_february) - leap_days_up_to(1969);
-        365 * (year - 1970) + leap_days + DAYS_BEFORE[usize::from(self.month) - 1]
+        let first_day = NaiveDate::from_ymd_opt(self.year, self.month, 1).expect("every month has one");
+        (first_day.and_time(NaiveTime::MIN).and_utc().timestamp() as u64).saturating_mul(SECOND)
     }
 }
 

@@ -95,7 +95,8 @@ impl Replica {
         Ok(self.runtime.block_on(read)?)
     }
 
-    pub(crate) fn update_via(
+    /// As [`Self::update`], sent by the route of the canister `effective`.
+    pub fn update_via(
         &self,
         sender: &Arc<dyn Identity>,
         effective: Principal,

@@ -9,6 +9,7 @@ mod error;
 mod gateway;
 mod identity;
 mod management;
+pub mod snapshot;
 pub mod wire;
 
 use std::io::{BufRead, BufReader};
@@ -26,6 +27,7 @@ pub use ic_agent::identity::SenderInfo;
 pub use ic_agent::{self, Identity};
 pub use identity::{anonymous, identity, with_sender_info};
 pub use management::{InstallMode, Settings, UpgradeOptions};
+pub use snapshot::SnapshotFiles;
 use tokio::runtime::Runtime;
 pub use wire::{CanisterInfo, Executed, Hold, MessageKind, Pages};
 

@@ -68,7 +68,7 @@ pub fn handle(node: &Node, request: &Request) -> Result<Response, Refusal> {
         "/cycles" => {
             let SetCycles { canister, cycles } = body(request)?;
             let cycles = cycles.min(1 << 100);
-            json(on(node, canister, |canister| canister.balance = cycles)?)
+            json(on(node, canister, |canister| canister.set_balance(cycles))?)
         }
         "/map-url" => map_url(node, body(request)?),
         "/log" => node.with(|subnet| json(&subnet.log)),
@@ -90,7 +90,7 @@ pub fn handle(node: &Node, request: &Request) -> Result<Response, Refusal> {
             let StableFile { canister, path } = body(request)?;
             let stable =
                 StableMemory::load(&path).map_err(|error| Refusal(400, format!("{}: {error}", path.display())))?;
-            json(on(node, canister, |canister| canister.stable = stable)?)
+            json(on(node, canister, |canister| canister.replace_stable(stable))?)
         }
         path => Err(Refusal(404, format!("There is no control route {path}"))),
     }

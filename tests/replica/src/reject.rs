@@ -18,6 +18,7 @@ pub enum Cause {
     Transient,
     OutOfCycles,
     CanisterNotFound,
+    SnapshotNotFound,
     Explicit,
     BadManagementCall,
     Trapped,
@@ -42,6 +43,7 @@ impl Cause {
             Self::OutOfCycles => (2, "IC0207"),
             Self::StopTimedOut => (2, "IC0206"),
             Self::CanisterNotFound => (3, "IC0301"),
+            Self::SnapshotNotFound => (3, "IC0305"),
             Self::BadManagementCall => (4, "IC0402"),
             Self::Explicit => (4, "IC0406"),
             Self::Trapped => (5, "IC0503"),
@@ -67,6 +69,10 @@ impl Reject {
 
     pub fn not_found(canister: Principal) -> Self {
         Cause::CanisterNotFound.with(format!("Canister {canister} not found"))
+    }
+
+    pub fn invalid_module(error: &wasmtime::Error) -> Self {
+        Cause::InvalidModule.with(format!("The Wasm module is not valid: {error:#}"))
     }
 
     pub fn out_of_cycles(canister: Principal) -> Self {

@@ -10,3 +10,5 @@ mod modules;
 mod outcalls;
 mod probe;
 mod signatures;
+mod snapshots;
+mod version;

@@ -6,6 +6,7 @@ use candid::{CandidType, Deserialize, Principal};
 
 use super::Origin;
 use super::settings::Settings;
+use super::snapshot::{Snapshot, SnapshotId};
 use crate::clock::SECOND;
 use crate::cost;
 use crate::reject::{Cause, Reject};
@@ -14,6 +15,9 @@ use crate::wasm::{Instance, StableMemory};
 use crate::wire::CanisterInfo;
 
 const KEPT_PRINTS: usize = 1_000;
+
+/// A chunk store, by SHA-256.
+pub type Chunks = BTreeMap<[u8; 32], Vec<u8>>;
 
 #[derive(CandidType, Clone, Copy, Deserialize, Eq, PartialEq)]
 pub enum Status {
@@ -28,6 +32,7 @@ pub enum Status {
 pub struct Canister {
     pub id: Principal,
     pub status: Status,
+    /// It only ever grows: no snapshot, reinstall or uninstall sets it back.
     pub version: u64,
     pub settings: Settings,
     pub balance: u128,
@@ -43,9 +48,11 @@ pub struct Canister {
     pub open_calls: BTreeMap<Principal, usize>,
     /// Who waits for the canister to stop, and until when.
     pub stop_requests: Vec<(Origin, u64)>,
-    pub chunks: BTreeMap<[u8; 32], Vec<u8>>,
+    pub chunks: Chunks,
+    pub snapshots: BTreeMap<SnapshotId, Snapshot>,
     /// Index, time and text.
     pub prints: VecDeque<(u64, u64, String)>,
+    next_print: u64,
     storage_paid_until: u64,
 }
 
@@ -79,8 +86,10 @@ impl Canister {
             contexts: BTreeMap::new(),
             open_calls: BTreeMap::new(),
             stop_requests: Vec::new(),
-            chunks: BTreeMap::new(),
+            chunks: Chunks::new(),
+            snapshots: BTreeMap::new(),
             prints: VecDeque::new(),
+            next_print: 0,
             storage_paid_until: now,
         }
     }
@@ -133,8 +142,25 @@ impl Canister {
         affords.then_some(()).ok_or_else(|| Reject::out_of_cycles(self.id))
     }
 
+    /// Checks that the canister would not be frozen if it used this much memory in all.
+    pub fn check_affords_memory(&self, bytes: u64) -> Result<(), Reject> {
+        let affords = self.balance >= cost::storage(bytes, self.settings.freezing_threshold);
+        affords.then_some(()).ok_or_else(|| Reject::out_of_cycles(self.id))
+    }
+
     pub fn frozen_cycles(&self) -> u128 {
         cost::storage(self.memory_bytes(), self.settings.freezing_threshold)
+    }
+
+    /// For a change that comes from outside the canister's own messages.
+    pub fn set_balance(&mut self, cycles: u128) {
+        self.balance = cycles;
+        self.version += 1;
+    }
+
+    pub fn replace_stable(&mut self, stable: StableMemory) {
+        self.stable = stable;
+        self.version += 1;
     }
 
     pub fn pay(&mut self, cycles: u128) {
@@ -152,22 +178,30 @@ impl Canister {
     }
 
     pub fn module_bytes(&self) -> u64 {
-        self.instance.as_ref().map_or(0, |i| i.code.size)
+        self.instance.as_ref().map_or(0, |i| i.code.sent.len() as u64)
     }
 
     pub fn chunk_bytes(&self) -> u64 {
         (self.chunks.len() as u64) << 20
     }
 
+    pub fn snapshot_bytes(&self) -> u64 {
+        self.snapshots.values().map(Snapshot::size).sum()
+    }
+
     pub fn memory_bytes(&self) -> u64 {
-        self.heap_bytes() + self.stable.size_in_bytes() + self.module_bytes() + self.chunk_bytes()
+        self.heap_bytes()
+            + self.stable.size_in_bytes()
+            + self.module_bytes()
+            + self.chunk_bytes()
+            + self.snapshot_bytes()
     }
 
     pub fn print(&mut self, now: u64, lines: impl IntoIterator<Item = String>) {
         for line in lines {
             eprintln!("[{}] {line}", self.id);
-            let index = self.prints.back().map_or(0, |(index, ..)| index + 1);
-            self.prints.push_back((index, now, line));
+            self.prints.push_back((self.next_print, now, line));
+            self.next_print += 1;
             if self.prints.len() > KEPT_PRINTS {
                 self.prints.pop_front();
             }

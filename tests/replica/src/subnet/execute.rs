@@ -3,7 +3,7 @@
 use candid::Principal;
 
 use super::canister::{CallContext, Canister};
-use super::{MANAGEMENT, Message, OpenCall, Origin, Request, Subnet, outcall};
+use super::{MANAGEMENT, Message, OpenCall, Origin, Request, Subnet, outcall, sender_version};
 use crate::clock::SECOND;
 use crate::cost;
 use crate::reject::{Cause, Reject, Response};
@@ -276,6 +276,10 @@ impl Subnet {
         if step.kind == MessageKind::Update && limit != 0 && instance.heap_bytes() > limit {
             run.result = Err(format!("Canister exceeded its Wasm memory limit of {limit} bytes"));
         }
+        run.result = run.result.and_then(|effects| {
+            sender_version::check(&effects.calls, step.input.version)?;
+            Ok(effects)
+        });
         let keep = run.result.is_ok() && step.kind != MessageKind::ReplicatedQuery;
         instance.settle(&mut canister.stable, keep);
         canister.print(step.input.time, run.prints);

@@ -6,7 +6,7 @@ use candid::{CandidType, Deserialize, Principal};
 use serde_bytes::ByteBuf;
 use sha2::{Digest, Sha256};
 
-use super::canister::Canister;
+use super::canister::{Canister, Chunks};
 use super::management::{decode, reply};
 use super::{Request, Subnet};
 use crate::cost;
@@ -15,8 +15,8 @@ use crate::wasm::message::{Effects, Input, context};
 use crate::wasm::{Code, Entry, Instance, StableMemory, Usage};
 use crate::wire::MessageKind;
 
-const MAX_CHUNKS: usize = 100;
-const MAX_CHUNK_BYTES: usize = 1 << 20;
+pub const MAX_CHUNKS: usize = 100;
+pub const MAX_CHUNK_BYTES: usize = 1 << 20;
 /// Marks a Motoko module whose state lives in its heap.
 const PERSISTENT_HEAP: &str = "enhanced-orthogonal-persistence";
 
@@ -61,8 +61,8 @@ struct InstallChunked {
 }
 
 #[derive(CandidType, Deserialize)]
-struct ChunkHash {
-    hash: ByteBuf,
+pub struct ChunkHash {
+    pub hash: ByteBuf,
 }
 
 #[derive(CandidType, Deserialize)]
@@ -83,9 +83,12 @@ impl Canister {
     }
 
     pub(super) fn stored_chunks(&self) -> Response {
-        let hashes = self.chunks.keys().map(|hash| ByteBuf::from(*hash));
-        reply(hashes.map(|hash| ChunkHash { hash }).collect::<Vec<_>>())
+        reply(hashes(&self.chunks))
     }
+}
+
+pub fn hashes(chunks: &Chunks) -> Vec<ChunkHash> {
+    chunks.keys().map(|hash| ChunkHash { hash: ByteBuf::from(*hash) }).collect()
 }
 
 impl Subnet {
@@ -116,6 +119,7 @@ impl Subnet {
         canister.instance = None;
         canister.stable = StableMemory::default();
         canister.chunks.clear();
+        canister.prints.clear();
         canister.adopt(&Effects { balance: canister.balance, ..Effects::default() });
         for call in std::mem::take(&mut canister.contexts).into_values() {
             if let Some(origin) = call.origin {
@@ -138,10 +142,7 @@ impl Subnet {
             (Mode::Upgrade(_), _) => (MessageKind::Upgrade, "canister_post_upgrade"),
             _ => (MessageKind::Install, "canister_init"),
         };
-        let code = self
-            .compiler
-            .load(&args.wasm_module)
-            .map_err(|error| Cause::InvalidModule.with(format!("The Wasm module is not valid: {error:#}")))?;
+        let code = self.compiler.load(&args.wasm_module).map_err(|error| Reject::invalid_module(&error))?;
 
         let mut job = Job {
             input: Input {

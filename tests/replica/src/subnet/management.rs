@@ -5,8 +5,8 @@ use serde::de::DeserializeOwned;
 use serde_bytes::ByteBuf;
 
 use super::canister::{Canister, Status};
-use super::settings::{Settings, SettingsChange, Visibility};
-use super::{Ingress, Request, Subnet, system_canisters};
+use super::settings::{Settings, SettingsChange};
+use super::{Ingress, Request, Subnet, snapshot, system_canisters};
 use crate::certification::{canister_id, is_in_range};
 use crate::clock::MINUTE;
 use crate::cost;
@@ -78,7 +78,8 @@ impl Subnet {
     pub(super) fn admit_management(&mut self, call: &Ingress) -> Result<(), Reject> {
         match call.method.as_str() {
             PROVISIONAL_CREATE | "provisional_top_up_canister" => Ok(()),
-            method if FOR_CONTROLLERS.contains(&method) => {
+            // The spec admits only controllers' requests, whatever `snapshot_visibility` says.
+            method if FOR_CONTROLLERS.contains(&method) || snapshot::METHODS.contains(&method) => {
                 let canister = self.canister(target(method, &call.arg)?)?;
                 canister.check_controller(call.sender)
             }
@@ -89,11 +90,7 @@ impl Subnet {
     pub(super) fn query_management(&mut self, query: &Ingress) -> Response {
         let method = query.method.as_str();
         let canister = self.canister(target(method, &query.arg)?)?;
-        let may_read_logs = match &canister.settings.log_visibility {
-            Visibility::Controllers => false,
-            Visibility::Public => true,
-            Visibility::AllowedViewers(viewers) => viewers.contains(&query.sender),
-        };
+        let may_read_logs = canister.settings.log_visibility.admits(query.sender);
         if !(may_read_logs && method == "fetch_canister_logs") {
             canister.check_controller(query.sender)?;
         }
@@ -129,8 +126,8 @@ impl Subnet {
         id: Option<Principal>,
     ) -> Result<Principal, Reject> {
         let settings = Settings::new(creator).changed(settings.unwrap_or_default())?;
-        let is_free =
-            |id: Principal| is_in_range(id) && !self.canisters.contains_key(&id) && !system_canisters::contains(id);
+        let was_given_out = |id: Principal| self.canisters.contains_key(&id) || self.deleted.contains(&id);
+        let is_free = |id: Principal| is_in_range(id) && !was_given_out(id) && !system_canisters::contains(id);
         let id = match id {
             Some(id) if is_free(id) => id,
             Some(id) => return Err(Cause::BadManagementCall.with(format!("{id} is not free"))),
@@ -167,14 +164,16 @@ impl Subnet {
             }
             "provisional_top_up_canister" => {
                 let cycles = to_cycles(decode::<TopUp>(arg)?.amount)?;
-                self.canister(target(method, arg)?)?.balance += cycles;
+                let canister = self.canister(target(method, arg)?)?;
+                canister.set_balance(canister.balance + cycles);
                 reply_unit()
             }
             "deposit_cycles" => {
                 let canister = self.canister(target(method, arg)?)?;
-                canister.balance += std::mem::take(&mut request.cycles);
+                canister.set_balance(canister.balance + std::mem::take(&mut request.cycles));
                 reply_unit()
             }
+            _ if snapshot::METHODS.contains(&method) => self.manage_snapshots(target(method, arg)?, request),
             _ if FOR_CONTROLLERS.contains(&method) => self.manage_as_controller(request),
             _ => Err(no_such_method(method, "here")),
         }
@@ -203,6 +202,7 @@ impl Subnet {
             "start_canister" => self.start(id),
             "delete_canister" if canister.status == Status::Stopped => {
                 self.canisters.remove(&id);
+                self.deleted.insert(id);
             }
             _ => return Err(Cause::NotStopped.with(format!("Canister {id} must be stopped first"))),
         }
@@ -224,12 +224,11 @@ impl Subnet {
         let deadline = self.clock.now() + STOP_TIMEOUT;
         let canister = self.canister(target(&request.method, &request.arg)?)?;
         canister.check_controller(request.caller)?;
+        canister.version += 1;
         if canister.status == Status::Stopped {
             return reply_unit().map(Some);
         }
         canister.status = Status::Stopping;
-        canister.version += 1;
-
         canister.stop_requests.push((request.origin, deadline));
         Ok(None)
     }

@@ -8,10 +8,12 @@ mod install;
 mod management;
 pub mod outcall;
 mod query;
+mod sender_version;
 mod settings;
+mod snapshot;
 mod system_canisters;
 
-use std::collections::{BTreeMap, HashMap, VecDeque};
+use std::collections::{BTreeMap, BTreeSet, HashMap, VecDeque};
 use std::sync::Arc;
 
 use candid::Principal;
@@ -47,6 +49,8 @@ pub struct Subnet {
     compiler: Compiler,
     queue: VecDeque<Message>,
     calls: BTreeMap<u64, OpenCall>,
+    /// Their ids are never given out again, so no canister's version starts anew.
+    deleted: BTreeSet<Principal>,
     last_id: u64,
     last_canister: u64,
 }
@@ -106,6 +110,7 @@ impl Subnet {
             compiler,
             queue: VecDeque::new(),
             calls: BTreeMap::new(),
+            deleted: BTreeSet::new(),
             last_id: 0,
             last_canister: 0x0010_0000,
         }

@@ -16,8 +16,10 @@ pub struct Settings {
     pub freezing_threshold: u64,
     /// 0 for none.
     pub wasm_memory_limit: u64,
+    pub wasm_memory_threshold: u64,
     pub variables: BTreeMap<String, String>,
     pub log_visibility: Visibility,
+    pub snapshot_visibility: Visibility,
 }
 
 #[derive(CandidType, Clone, Deserialize)]
@@ -30,14 +32,31 @@ pub enum Visibility {
     AllowedViewers(Vec<Principal>),
 }
 
+impl Visibility {
+    /// Whether it lets this caller in without being a controller.
+    pub fn admits(&self, caller: Principal) -> bool {
+        match self {
+            Self::Controllers => false,
+            Self::Public => true,
+            Self::AllowedViewers(viewers) => viewers.contains(&caller),
+        }
+    }
+
+    fn has_too_many_viewers(&self) -> bool {
+        matches!(self, Self::AllowedViewers(viewers) if viewers.len() > 10)
+    }
+}
+
 /// The settings that have an effect here. Any others are accepted and ignored.
 #[derive(CandidType, Default, Deserialize)]
 pub struct SettingsChange {
     controllers: Option<Vec<Principal>>,
     freezing_threshold: Option<Nat>,
     wasm_memory_limit: Option<Nat>,
+    wasm_memory_threshold: Option<Nat>,
     environment_variables: Option<Vec<Variable>>,
     log_visibility: Option<Visibility>,
+    snapshot_visibility: Option<Visibility>,
 }
 
 #[derive(CandidType, Deserialize)]
@@ -52,8 +71,10 @@ impl Settings {
             controllers: vec![controller],
             freezing_threshold: 30 * 86_400,
             wasm_memory_limit: 3 << 30,
+            wasm_memory_threshold: 0,
             variables: BTreeMap::new(),
             log_visibility: Visibility::Controllers,
+            snapshot_visibility: Visibility::Controllers,
         }
     }
 
@@ -66,7 +87,12 @@ impl Settings {
         let mut settings = self.clone();
         settings.freezing_threshold = number(change.freezing_threshold, self.freezing_threshold)?;
         settings.wasm_memory_limit = number(change.wasm_memory_limit, self.wasm_memory_limit)?;
+        settings.wasm_memory_threshold = number(change.wasm_memory_threshold, self.wasm_memory_threshold)?;
         settings.log_visibility = change.log_visibility.unwrap_or(settings.log_visibility);
+        settings.snapshot_visibility = change.snapshot_visibility.unwrap_or(settings.snapshot_visibility);
+        if settings.log_visibility.has_too_many_viewers() || settings.snapshot_visibility.has_too_many_viewers() {
+            return Err(invalid("more than 10 allowed viewers"));
+        }
         settings.controllers = change.controllers.unwrap_or(settings.controllers);
         if settings.controllers.len() > 10 {
             return Err(invalid("more than 10 controllers"));
@@ -156,10 +182,10 @@ impl Canister {
                 minimum_incoming_canister_call_cycles: Nat::default(),
                 log_visibility: settings.log_visibility,
                 log_memory_limit: 4_096_u64.into(),
-                snapshot_visibility: Visibility::Controllers,
+                snapshot_visibility: settings.snapshot_visibility,
                 status_visibility: Visibility::Controllers,
                 wasm_memory_limit: settings.wasm_memory_limit.into(),
-                wasm_memory_threshold: Nat::default(),
+                wasm_memory_threshold: settings.wasm_memory_threshold.into(),
                 environment_variables: settings.variables.into_iter().map(variable).collect(),
             },
             module_hash: self.instance.as_ref().map(|i| ByteBuf::from(i.code.hash)),
@@ -169,6 +195,7 @@ impl Canister {
                 stable_memory_size: self.stable.size_in_bytes().into(),
                 wasm_binary_size: self.module_bytes().into(),
                 wasm_chunk_store_size: self.chunk_bytes().into(),
+                snapshots_size: self.snapshot_bytes().into(),
                 ..MemoryMetrics::default()
             },
             cycles: self.balance.into(),

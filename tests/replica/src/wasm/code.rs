@@ -14,10 +14,9 @@ use wasmtime::{Config, Engine, ExternType, InstancePre, Module, Result, bail, en
 use super::heap;
 use super::message::Execution;
 use super::prepare::{Layout, prepare};
-use super::{STACK_BYTES, linker};
+use super::{MAX_MODULE_BYTES, STACK_BYTES, linker};
 use crate::cost;
 
-const MAX_MODULE_BYTES: u64 = 100 << 20;
 const CACHE_LIFETIME: Duration = Duration::from_secs(86_400);
 const METHOD_KINDS: [&str; 3] = ["canister_update", "canister_query", "canister_composite_query"];
 const HOOKS: [&str; 7] = [
@@ -31,9 +30,10 @@ const HOOKS: [&str; 7] = [
 ];
 
 pub struct Code {
-    /// Of the module as it was sent, gzipped or not.
+    /// The module as it was sent, gzipped or not.
+    pub sent: Vec<u8>,
+    /// Of `sent`.
     pub hash: [u8; 32],
-    pub size: u64,
     pub layout: Layout,
     pub(super) linked: InstancePre<Execution>,
 }
@@ -84,7 +84,7 @@ impl Compiler {
         let module = self.compile(&wasm, &prepared)?;
         check_exports(&module)?;
         let code =
-            Arc::new(Code { hash, size: sent.len() as u64, linked: linker::link(&module, layout.is_64_bit)?, layout });
+            Arc::new(Code { sent: sent.to_vec(), hash, linked: linker::link(&module, layout.is_64_bit)?, layout });
         self.known.insert(hash, code.clone());
         Ok(code)
     }

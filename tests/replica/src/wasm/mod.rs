@@ -2,9 +2,11 @@
 
 mod code;
 mod heap;
+mod image;
 mod linker;
 pub mod message;
 mod prepare;
+mod saved;
 mod stable;
 mod system_api;
 
@@ -12,8 +14,11 @@ use std::sync::Arc;
 
 pub use code::{Code, Compiler};
 use heap::Heap;
+pub use image::Image;
 use linker::SystemTrap;
 use message::{Closure, Effects, Execution, Input};
+use prepare::GlobalSlot;
+pub use saved::Global;
 pub use stable::StableMemory;
 use wasmtime::unix::StoreExt;
 use wasmtime::{Ref, Result, Store, Trap, Val, bail, ensure};
@@ -22,6 +27,10 @@ use crate::cost;
 use crate::wire::Pages;
 
 pub const PAGE_BYTES: usize = 64 << 10;
+pub const MAX_MODULE_BYTES: u64 = 100 << 20;
+pub const MAX_GLOBALS: usize = 1_000;
+pub const MAX_HEAP_BYTES: u64 = heap::CAPACITY as u64;
+pub const MAX_STABLE_BYTES: u64 = 500 << 30;
 /// For Wasm. A thread that runs messages needs more than this.
 pub const STACK_BYTES: usize = 5 << 20;
 
@@ -153,10 +162,12 @@ impl Instance {
         let instance = self.heap.lend(|| code.linked.instantiate(&mut *store))?;
         store.set_fuel(limit)?;
 
-        let global = |name: &String| instance.get_global(&mut *store, name);
+        let global = |slot: &GlobalSlot| instance.get_global(&mut *store, &slot.name);
         let globals: Vec<_> = code.layout.globals.iter().filter_map(global).collect();
-        for (global, value) in globals.iter().zip(&self.globals) {
-            global.set(&mut *store, *value)?;
+        for ((global, value), slot) in globals.iter().zip(&self.globals).zip(&code.layout.globals) {
+            if slot.is_mutable {
+                global.set(&mut *store, *value)?;
+            }
         }
 
         let (function, args) = match entry {

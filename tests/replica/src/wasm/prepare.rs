@@ -1,13 +1,15 @@
 //! Rewrites a module so that each message can run in a new instance over the same state.
 //!
-//! Mutable globals, the table and the start function are exported. Active data segments are taken
-//! out, to be written once at install. No function's code changes.
+//! Mutable globals, the table and the start function are exported, and exported globals stay so.
+//! Active data segments are taken out, to be written once at install. No function's code changes.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use wasm_encoder::{DataSection, ExportKind, ExportSection, RawSection, SectionId};
-use wasmparser::{DataKind, ExternalKind, Operator, Parser, Payload};
+use wasmparser::{DataKind, ExternalKind, Operator, Parser, Payload, ValType};
 use wasmtime::{Result, bail, ensure};
+
+use super::MAX_GLOBALS;
 
 pub const START: &str = "stand-in start";
 pub const TABLE: &str = "stand-in table";
@@ -15,10 +17,20 @@ pub const TABLE: &str = "stand-in table";
 #[derive(Default)]
 pub struct Layout {
     pub is_64_bit: bool,
-    /// The names under which the mutable globals are exported.
-    pub globals: Vec<String>,
+    /// The bounds that the module sets for its heap. Both are 0 if it has none.
+    pub least_pages: u64,
+    pub most_pages: u64,
+    /// The globals that are mutable or exported, in the module's order.
+    pub globals: Vec<GlobalSlot>,
     pub data: Vec<(u64, Vec<u8>)>,
     pub metadata: BTreeMap<String, Metadata>,
+}
+
+pub struct GlobalSlot {
+    /// The name under which the prepared module exports it.
+    pub name: String,
+    pub ty: ValType,
+    pub is_mutable: bool,
 }
 
 pub struct Metadata {
@@ -31,6 +43,8 @@ pub fn prepare(wasm: &[u8]) -> Result<(Vec<u8>, Layout)> {
     let mut exports = ExportSection::new();
     let mut data = DataSection::new();
     let mut kept = Vec::new();
+    let mut global_types = Vec::new();
+    let mut exported_globals = BTreeSet::new();
 
     for payload in Parser::new(0).parse_all(wasm) {
         let payload = payload?;
@@ -43,20 +57,16 @@ pub fn prepare(wasm: &[u8]) -> Result<(Vec<u8>, Layout)> {
             }
             Payload::MemorySection(memories) => {
                 for memory in memories.clone() {
-                    layout.is_64_bit = memory?.memory64;
+                    let memory = memory?;
+                    layout.is_64_bit = memory.memory64;
+                    layout.least_pages = memory.initial;
+                    layout.most_pages = memory.maximum.unwrap_or(u64::MAX);
                 }
             }
             Payload::GlobalSection(globals) => {
-                ensure!(globals.count() <= 1_000, "more than 1,000 globals");
-                for (index, global) in (0..).zip(globals.clone()) {
-                    let ty = global?.ty;
-                    if ty.mutable {
-                        let is_number = !ty.content_type.is_reference_type();
-                        ensure!(is_number, "a mutable global holds a reference");
-                        let name = format!("stand-in global {index}");
-                        exports.export(&name, ExportKind::Global, index);
-                        layout.globals.push(name);
-                    }
+                ensure!(globals.count() as usize <= MAX_GLOBALS, "more than 1,000 globals");
+                for global in globals.clone() {
+                    global_types.push(global?.ty);
                 }
             }
             Payload::ExportSection(section) => {
@@ -64,6 +74,8 @@ pub fn prepare(wasm: &[u8]) -> Result<(Vec<u8>, Layout)> {
                     let export = export?;
                     if export.kind == ExternalKind::Func && export.name.starts_with("canister_") {
                         exports.export(export.name, ExportKind::Func, export.index);
+                    } else if export.kind == ExternalKind::Global {
+                        exported_globals.insert(export.index);
                     }
                 }
                 continue;
@@ -101,6 +113,16 @@ pub fn prepare(wasm: &[u8]) -> Result<(Vec<u8>, Layout)> {
                 bail!("the module is cut short");
             };
             kept.push(RawSection { id, data });
+        }
+    }
+
+    for (index, global) in (0..).zip(global_types) {
+        let is_number = !global.content_type.is_reference_type();
+        ensure!(is_number || !global.mutable, "a mutable global holds a reference");
+        if is_number && (global.mutable || exported_globals.contains(&index)) {
+            let name = format!("stand-in global {index}");
+            exports.export(&name, ExportKind::Global, index);
+            layout.globals.push(GlobalSlot { name, ty: global.content_type, is_mutable: global.mutable });
         }
     }
 

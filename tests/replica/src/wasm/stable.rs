@@ -7,12 +7,12 @@ use std::ops::Range;
 use std::os::unix::fs::FileExt;
 use std::path::Path;
 
-use super::PAGE_BYTES;
+use super::image::{Image, ZEROS, spans};
+use super::{MAX_STABLE_BYTES, PAGE_BYTES};
 use crate::wire::Pages;
 
 const PAGE: u64 = PAGE_BYTES as u64;
-const MAX_PAGES: u64 = (500 << 30) / PAGE;
-static ZEROS: [u8; PAGE_BYTES] = [0; PAGE_BYTES];
+const MAX_PAGES: u64 = MAX_STABLE_BYTES / PAGE;
 
 #[derive(Default)]
 pub struct StableMemory {
@@ -46,7 +46,7 @@ impl StableMemory {
 
     /// `None` if the range is out of bounds.
     pub fn read(&mut self, offset: u64, length: u64) -> Option<Vec<u8>> {
-        let spans = self.spans(offset, length)?;
+        let spans = spans(offset, length, self.size_in_bytes())?;
         let mut bytes = Vec::with_capacity(length as usize);
         for (page, span) in spans {
             self.touched.insert(page);
@@ -58,7 +58,7 @@ impl StableMemory {
 
     /// `None` if the range is out of bounds.
     pub fn write(&mut self, offset: u64, mut bytes: &[u8]) -> Option<()> {
-        for (page, span) in self.spans(offset, bytes.len() as u64)? {
+        for (page, span) in spans(offset, bytes.len() as u64, self.size_in_bytes())? {
             self.touched.insert(page);
             self.written.insert(page);
             self.undo.push(match self.pages.get(&page) {
@@ -126,15 +126,12 @@ impl StableMemory {
         Ok(Self { size, committed_size: size, pages, ..Self::default() })
     }
 
-    /// Each page that the range meets, with its part of that page.
-    fn spans(&self, offset: u64, length: u64) -> Option<impl Iterator<Item = (u64, Range<usize>)> + use<>> {
-        let end = offset.checked_add(length)?;
-        let span = move |page: u64| {
-            let from = offset.saturating_sub(page * PAGE);
-            let to = (end - page * PAGE).min(PAGE);
-            (page, from as usize..to as usize)
-        };
-        let spans = (offset / PAGE..end.div_ceil(PAGE)).map(span);
-        (end <= self.size_in_bytes()).then(|| spans.filter(|(_, span)| !span.is_empty()))
+    pub fn saved(&self) -> Image {
+        Image { size: self.size_in_bytes(), pages: self.pages.clone() }
+    }
+
+    pub fn restored(image: &Image) -> Self {
+        let size = image.size / PAGE;
+        Self { size, committed_size: size, pages: image.pages.clone(), ..Self::default() }
     }
 }

@@ -40,7 +40,7 @@ async function makeLink(page, to, from) {
 }
 
 async function askFor(person, keys) {
-  const blank = { purpose: [], required: [], min_level: [], min_quality: [] };
+  const blank = { purpose: [], required: [], min_level: [], min_quality: [], verified_within: [] };
   const proposal = { Ask: { keys: keys.map((key) => ({ key, ...blank })) } };
   const { secret } = ok(
     await person.actor.create_invitation({ proposal, label: "Guest", from_name: "Host", until: [] }),

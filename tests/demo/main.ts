@@ -102,7 +102,7 @@ async function startTheRest(services: Services, google: Provider, app: examples.
 
   google.accounts.set("admin", { name: "Hub Admin", email: "admin@example.com", email_verified: true });
   const { admin_id } = ok(await (await hub.signIn(google, "admin")).actor.get_me());
-  ok(await hub.admin.update_settings({ admins: [[admin_id]], mailer: [], new_anchors_per_hour: [], domains: [] }));
+  await hub.changeSettings({ admins: [[admin_id]] });
 
   return [
     ["Example app, Rust backend", app.url],

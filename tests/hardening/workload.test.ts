@@ -16,7 +16,7 @@ const workload = async () => ok(await world.hub.admin.get_workload());
 async function openWorkload(t) {
   const person = await newPerson(world);
   const admins = [[ok(await person.actor.get_me()).admin_id]];
-  ok(await world.hub.admin.update_settings({ admins, mailer: [], new_anchors_per_hour: [], domains: [] }));
+  await world.hub.changeSettings({ admins });
   return (await openAs(world, t, person, "/admin#/workload")).page;
 }
 

@@ -12,7 +12,7 @@ const settings = async () => ok(await world.hub.admin.get_settings());
 const field = (page, label) => dialog(page).getByLabel(label);
 
 async function setAdmins(admins) {
-  ok(await world.hub.admin.update_settings({ admins: [admins], mailer: [], new_anchors_per_hour: [], domains: [] }));
+  await world.hub.changeSettings({ admins: [admins] });
 }
 
 async function openAsAdmin(t, view) {
@@ -201,7 +201,14 @@ test("the mailer, the rate of new accounts and the domains are set one at a time
   await field(page, "Domains").fill("id.example.org\r\n\r\nLogin.Example.org ");
   await submit(page, "Save");
   const domains = ["id.example.org", "login.example.org"];
-  assert.deepEqual(await settings(), { admins: [id], mailer: [mailer], new_anchors_per_hour: 500, domains });
+  assert.deepEqual(await settings(), {
+    admins: [id],
+    mailer: [mailer],
+    new_anchors_per_hour: 500,
+    domains,
+    caretakers: [[]],
+    verification_days: [400],
+  });
   await inspect(page, "admin-settings");
 
   await button(page, "Remove the mailer").click();

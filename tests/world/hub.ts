@@ -17,12 +17,23 @@ import {
   type KeyRequest,
   type Outcome,
   type Question,
+  type Settings,
+  type SettingsChange,
   type Signed,
 } from "../../build/bindings/hub.did.ts";
 import { actorOn, type Network, ok } from "./canisters.ts";
 import type { Provider } from "./provider.ts";
 
 export type HubActor = ActorSubclass<_SERVICE>;
+
+/** A `KeyRequest`, but for its key. */
+export const NO_DEMANDS: Omit<KeyRequest, "key"> = {
+  purpose: [],
+  required: [],
+  min_level: [],
+  min_quality: [],
+  verified_within: [],
+};
 
 /** A person who is signed in to the hub without a browser. */
 export interface Login {
@@ -66,6 +77,19 @@ export class Hub {
     return actorOn<_SERVICE>(this.network, idlFactory, this.id, identity);
   }
 
+  /** As the controller. What `change` leaves out stays as it is. */
+  async changeSettings(change: Partial<SettingsChange>): Promise<Settings> {
+    const unchanged: SettingsChange = {
+      admins: [],
+      mailer: [],
+      new_anchors_per_hour: [],
+      domains: [],
+      caretakers: [],
+      verification_days: [],
+    };
+    return ok(await this.admin.update_settings({ ...unchanged, ...change }));
+  }
+
   /** Signs in with a token that the provider really issues. */
   async signIn(provider: Provider, account: string, app?: AppRequest): Promise<Login> {
     const identity = Ed25519KeyIdentity.generate();
@@ -84,13 +108,13 @@ export async function tokenFor(provider: Provider, account: string, caller: Prin
 }
 
 export function appRequest(ask: Ask, sessionKey?: Ed25519KeyIdentity): AppRequest {
-  const blank = { purpose: [], required: [], min_level: [], min_quality: [] } satisfies Partial<KeyRequest>;
   const attributes: AttributeRequest | undefined = ask.keys && {
-    keys: ask.keys.map((key) => ({ ...blank, ...(typeof key === "string" ? { key } : key) })),
+    keys: ask.keys.map((key) => ({ ...NO_DEMANDS, ...(typeof key === "string" ? { key } : key) })),
     nonce: [ask.nonce ?? new Uint8Array(randomBytes(32))],
     singles: opt(ask.singles),
     assurance: [],
     evidence: [],
+    verified_month: [],
   };
   const session_key = sessionKey?.getPublicKey().toDer();
   return {
@@ -102,6 +126,8 @@ export function appRequest(ask: Ask, sessionKey?: Ed25519KeyIdentity): AppReques
     offers: opt(ask.offers),
     privacy_url: [],
     global_privacy_control: [],
+    asking_origin: [],
+    silent: [],
   };
 }
 

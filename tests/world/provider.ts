@@ -97,6 +97,8 @@ export class Provider {
       weight: [],
       response_mode: [],
       seed_keys: this.options.seedKeys ? [JSON.stringify({ keys: [{ kty, n, e, kid }] })] : [],
+      email_domains: [],
+      confirm_lock_out: [],
       ...this.options.config,
     };
   }

@@ -39,7 +39,7 @@ export class Services {
     };
     const mailer = this.own(await startMailer(readConfig(environment)));
     const change = { Set: { id: mailer.id, url: mailer.url } };
-    ok(await this.hub.admin.update_settings({ mailer: [change], admins: [], new_anchors_per_hour: [], domains: [] }));
+    await this.hub.changeSettings({ mailer: [change] });
     return { mailer, inbox, environment };
   }
 

@@ -1,10 +1,12 @@
 <script lang="ts">
 import { untrack } from "svelte";
-import { causedBy, PlainError } from "../../hub/errors.ts";
+import { Cancelled, causedBy, PlainError } from "../../hub/errors.ts";
 import { caseOf, opt, type Provider, type ProviderConfig } from "../../hub/types.ts";
+import { toWords } from "../../state/admin/input.ts";
 import { currentLogin } from "../../state/frame/current-login.svelte.ts";
 import Copyable from "../frame/Copyable.svelte";
 import FormDialog from "../frame/FormDialog.svelte";
+import LockOutWarning from "./LockOutWarning.svelte";
 
 /** `taken` are the providers that adding one must not replace. */
 let { provider, taken, onclose }: { provider?: Provider; taken: Provider[]; onclose: () => void } = $props();
@@ -30,7 +32,11 @@ let form = $state({
   signInUrl: before?.authorization_endpoint[0] ?? "",
   mode: before ? caseOf(before.response_mode) : "",
   seedSigningKeys: "",
+  emailDomains: before?.email_domains[0]?.join(", ") ?? "",
 });
+/** The client ID of which the hub has said that it may lock people out. */
+let warnedOf: string | undefined = $state();
+const showsWarning = $derived(warnedOf === form.clientId);
 
 if (!before) applyPreset();
 
@@ -51,12 +57,19 @@ async function save(): Promise<void> {
     authorization_endpoint: given(form.signInUrl),
     response_mode: form.mode === "" ? [] : [form.mode === "FormPost" ? { FormPost: null } : { Fragment: null }],
     seed_keys: given(form.seedSigningKeys),
+    email_domains: [toWords(form.emailDomains)],
+    // While the warning shows, the form cannot be sent without its box ticked.
+    confirm_lock_out: [showsWarning],
   };
   if (taken.some(({ issuer }) => issuer === config.issuer))
     throw new PlainError("That issuer is set up already. Edit it instead.");
   try {
     await currentLogin.change((hub) => hub.set_provider(config));
   } catch (error) {
+    if (causedBy(error, "ConfirmationNeeded")) {
+      warnedOf = config.client_id;
+      throw new Cancelled();
+    }
     // People who sign in are spared the reason, and an admin needs it.
     throw causedBy(error, "ProviderUnavailable") ? new PlainError(error.refusal.message) : error;
   }
@@ -81,11 +94,18 @@ async function save(): Promise<void> {
     <input type="checkbox" bind:checked={form.implicit} />
     <span>Share email and name without asking <span class="hint">In a 1-click sign-in only. An earlier refusal always wins.</span></span>
   </label>
+  <label class="field">
+    <span>Email domains that it may verify <span class="hint">(with their subdomains; empty for any)</span></span>
+    <input autocapitalize="none" spellcheck="false" placeholder="example.org, example.com" bind:value={form.emailDomains} />
+  </label>
   <details>
     <summary>More settings</summary>
     <div class="stack">
       <p class="hint">What you leave empty comes from the preset or the provider's discovery document.</p>
-      <label class="field">Weight in a value's quality, 0 to 100 <input type="number" required min="0" max="100" bind:value={form.weight} /></label>
+      <label class="field">
+        <span>Weight in a value's quality, 0 to 100 <span class="hint">(at 0 it only reports, and verifies nothing)</span></span>
+        <input type="number" required min="0" max="100" bind:value={form.weight} />
+      </label>
       <label class="field">Short name in keys <input spellcheck="false" bind:value={form.shortName} /></label>
       <label class="field">Key set address (jwks_uri) <input inputmode="url" spellcheck="false" bind:value={form.signingKeysUrl} /></label>
       <label class="field">Authorization endpoint <input inputmode="url" spellcheck="false" bind:value={form.signInUrl} /></label>
@@ -103,4 +123,10 @@ async function save(): Promise<void> {
       </label>
     </div>
   </details>
+  {#if showsWarning}
+    <LockOutWarning
+      text="Under another client ID, a provider may give people other identifiers, as Microsoft does. Anyone who has no other way to sign in is then locked out of their account, and of every app, until you change it back."
+      confirmation="Change it, even if people are locked out"
+    />
+  {/if}
 </FormDialog>

@@ -5,6 +5,7 @@ import { Task } from "../../state/task.svelte.ts";
 import { takeFocus } from "../common/focus.ts";
 import Window from "../common/Window.svelte";
 import Copyable from "../frame/Copyable.svelte";
+import LogLink from "./LogLink.svelte";
 
 const task = new Task();
 const id = $derived(currentLogin.me.admin_id.toText());
@@ -22,7 +23,7 @@ function check(): void {
 <Window>
   <div class="stack">
     <h1 tabindex="-1" {@attach takeFocus}>You are not an admin</h1>
-    <p>Give this ID to an admin, who can add it on this page under Admins.</p>
+    <p>Give this ID to an admin, who can add it on this page under Admins or Caretakers.</p>
     <Copyable label="Your admin ID" text={id} />
     <p>If there is no admin yet, a controller of the hub adds the first. The command replaces the whole list of admins.</p>
     <Copyable label="Command for a controller" text={`icp canister call ${hubId} update_settings '(record { admins = opt vec { principal "${id}" } })'`} />
@@ -32,6 +33,7 @@ function check(): void {
       <a class="button" href="/">My account</a>
       <button type="button" onclick={() => currentLogin.signOut()}>Sign out</button>
     </div>
+    <LogLink />
     <p class="hint" role="status">{checked ? "Your ID is not on the list yet." : ""}</p>
   </div>
 </Window>

@@ -1,5 +1,6 @@
 <script lang="ts">
 import type { Provider } from "../../hub/types.ts";
+import { dropSigningKey, removeProvider, switchOff } from "../../state/admin/switches.ts";
 import { currentLogin } from "../../state/frame/current-login.svelte.ts";
 import { Loader } from "../../state/frame/loader.svelte.ts";
 import Confirm from "../frame/Confirm.svelte";
@@ -10,36 +11,54 @@ import { countText, timeText } from "../frame/words.ts";
 import EditProvider from "./EditProvider.svelte";
 
 const loader = new Loader((hub) => hub.list_providers());
+const isAdmin = $derived(currentLogin.me.is_admin);
 
 function askToRemove({ issuer, name }: Provider): void {
   openDialog(Confirm, {
     title: `Remove ${name}?`,
     effects: [
       "Nobody can sign in with it any more, and its details are no longer shared. Anyone who has no other way to sign in is locked out, admins too.",
-      "Its accounts work again if you add it again.",
+      `Its accounts work again if ${isAdmin ? "you add" : "an admin adds"} it again.`,
     ],
     action: "Remove",
-    run: () => currentLogin.change((hub) => hub.remove_provider({ issuer })),
+    run: () => removeProvider(issuer),
     done: "Removed.",
   });
 }
 
 function askToDropSigningKey({ issuer, name, key_ids }: Provider, key_id: string): void {
+  const isLast = key_ids.length === 1;
   openDialog(Confirm, {
     title: "Drop this key?",
     effects: [
       `Tokens signed with ${key_id} are refused at once, even while ${name} still publishes it. Do this if the key has leaked.`,
-      key_ids.length === 1 && `It is the only key: nobody can sign in with ${name} until it publishes another.`,
+      isLast &&
+        `It is the only key: nobody can sign in with ${name} until it publishes another. Anyone who has no other way to sign in is locked out until then, admins too.`,
     ],
     action: "Drop key",
-    run: () => currentLogin.change((hub) => hub.drop_provider_key({ issuer, key_id })),
+    run: () => dropSigningKey(issuer, key_id, isLast),
     done: "The key is dropped.",
+  });
+}
+
+function askToEndImplicitConsent({ issuer, name }: Provider): void {
+  openDialog(Confirm, {
+    title: "Ask before sharing?",
+    effects: [
+      `A 1-click sign-in with ${name} no longer shares email and name without asking.`,
+      "Only an admin can switch that on again.",
+    ],
+    action: "Ask before sharing",
+    run: () => switchOff({ ImplicitConsent: { issuer } }),
+    done: "Saved.",
   });
 }
 </script>
 
 <Heading title="Providers" intro="The OpenID providers that people can sign in with.">
-  <button type="button" class="primary" onclick={() => openDialog(EditProvider, { taken: loader.value ?? [] })}>Add a provider</button>
+  {#if isAdmin}
+    <button type="button" class="primary" onclick={() => openDialog(EditProvider, { taken: loader.value ?? [] })}>Add a provider</button>
+  {/if}
 </Heading>
 
 <Loaded {loader}>
@@ -70,7 +89,11 @@ function askToDropSigningKey({ issuer, name, key_ids }: Provider, key_id: string
                 <dt>1-click</dt>
                 <dd>{provider.implicit_consent ? "Shares email and name without asking" : "Asks before sharing"}</dd>
                 <dt>Weight</dt>
-                <dd>{provider.weight}</dd>
+                <dd>{provider.weight === 0 ? "0: it only reports, and verifies nothing" : provider.weight}</dd>
+                {#if provider.weight > 0}
+                  <dt>Verifies email at</dt>
+                  <dd>{provider.email_domains[0]?.join(", ") || "Any domain"}</dd>
+                {/if}
                 <dt>Keys read</dt>
                 <dd>{fetchedAt ? timeText(fetchedAt) : "Never"}</dd>
               </dl>
@@ -88,7 +111,11 @@ function askToDropSigningKey({ issuer, name, key_ids }: Provider, key_id: string
               {/if}
             </div>
             <div class="row">
-              <button type="button" class="small" aria-label="Edit {name}" onclick={() => openDialog(EditProvider, { provider, taken: [] })}>Edit</button>
+              {#if isAdmin}
+                <button type="button" class="small" aria-label="Edit {name}" onclick={() => openDialog(EditProvider, { provider, taken: [] })}>Edit</button>
+              {:else if provider.implicit_consent}
+                <button type="button" class="small" aria-label="Ask before sharing with {name}" onclick={() => askToEndImplicitConsent(provider)}>Ask before sharing</button>
+              {/if}
               <button type="button" class="small" aria-label="Remove {name}" onclick={() => askToRemove(provider)}>Remove</button>
             </div>
           </li>

@@ -7,6 +7,7 @@ import Confirm from "../frame/Confirm.svelte";
 import { openDialog } from "../frame/dialogs.ts";
 import Heading from "../frame/Heading.svelte";
 import Loaded from "../frame/Loaded.svelte";
+import { countText } from "../frame/words.ts";
 import EditSetting from "./EditSetting.svelte";
 
 const loader = new Loader(async (hub) => ok(await hub.get_settings()));
@@ -57,6 +58,14 @@ function askToRemoveMailer(): void {
           <p>{settings.new_anchors_per_hour > 0 ? `At most ${settings.new_anchors_per_hour.toLocaleString()} an hour` : "Closed: nobody can sign up"}</p>
         </div>
         <button type="button" class="small" aria-label="Edit the limit on new accounts" onclick={() => openDialog(EditSetting, { which: "rate", settings })}>Edit</button>
+      </li>
+      <li>
+        <div class="about">
+          <h2>Verification</h2>
+          <p class="hint">After this time a value no longer counts as verified, until the person verifies it again.</p>
+          <p>Holds for {countText(settings.verification_days[0] ?? 0, "day")}</p>
+        </div>
+        <button type="button" class="small" aria-label="Edit how long a verification holds" onclick={() => openDialog(EditSetting, { which: "verification", settings })}>Edit</button>
       </li>
       <li>
         <div class="about">

@@ -83,7 +83,10 @@ function restart(): void {
               <p class="hint">{cap.hint}</p>
               <p>{amountText(cap, used_today)} of {amountText(cap, caps)} {cap.unit} today</p>
             </div>
-            <button type="button" class="small" aria-label="Edit the cap on {cap.title.toLowerCase()}" onclick={() => openDialog(EditCap, { cap, caps })}>Edit</button>
+            {#if currentLogin.me.is_admin || caps[cap.field] > 0n}
+              {@const verb = currentLogin.me.is_admin ? "Edit" : "Lower"}
+              <button type="button" class="small" aria-label="{verb} the cap on {cap.title.toLowerCase()}" onclick={() => openDialog(EditCap, { cap, caps })}>{verb}</button>
+            {/if}
           </li>
         {/each}
       </ul>

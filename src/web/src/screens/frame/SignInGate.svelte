@@ -12,7 +12,17 @@ import { askToSignInAgain } from "../login/sign-in-again.ts";
 
 const CHECK_MS = 30_000;
 
-let { heading, intro, children }: { heading: string; intro: string; children: Snippet } = $props();
+interface Props {
+  heading: string;
+  intro: string;
+  children: Snippet;
+  /** Shown below the ways to sign in. */
+  footer?: Snippet;
+  /** Shown in place of the ways to sign in, for a view that needs no login. */
+  publicView?: Snippet;
+}
+
+let { heading, intro, children, footer, publicView }: Props = $props();
 
 const task = new Task();
 let newLogin: Login | undefined;
@@ -37,6 +47,8 @@ onMount(() => {
 
 {#if currentLogin.signedIn}
   {@render children()}
+{:else if publicView}
+  {@render publicView()}
 {:else}
   <Window>
     <div class="stack">
@@ -53,6 +65,7 @@ onMount(() => {
         {#if currentLogin.farewell}<p class="notice" role="status">{currentLogin.farewell}</p>{/if}
         <SignIn onsignedin={({ login }) => resume(login)} />
         <p class="hint">Apps get only what you share. Whoever controls this hub, and the node providers who run it, can read what it stores.</p>
+        {@render footer?.()}
       {/if}
     </div>
   </Window>

@@ -19,5 +19,13 @@ export function toWords(typed: string): string[] {
 
 /** What `change` leaves out stays as it is. */
 export function changeSettings(hub: Hub, change: Partial<SettingsChange>): ReturnType<Hub["update_settings"]> {
-  return hub.update_settings({ admins: [], mailer: [], new_anchors_per_hour: [], domains: [], ...change });
+  const unchanged: SettingsChange = {
+    admins: [],
+    mailer: [],
+    new_anchors_per_hour: [],
+    domains: [],
+    caretakers: [],
+    verification_days: [],
+  };
+  return hub.update_settings({ ...unchanged, ...change });
 }

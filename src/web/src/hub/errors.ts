@@ -63,6 +63,7 @@ function wording({ cause: [cause], message }: Refusal): string {
     });
     return `That has been done too often for now. Try again after ${time}.`;
   }
+  if ("ConfirmationNeeded" in cause) return cause.ConfirmationNeeded.consequence;
   switch (caseOf(cause)) {
     case "NotSignedIn":
       return "Your sign-in has expired. Sign in again to continue.";

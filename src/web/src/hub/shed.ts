@@ -5,7 +5,7 @@ import type { Cause, Error as Refusal } from "./types.ts";
 
 const SHED = /with message: '?(?<message>.*) \(cause: (?<name>\w+)\)/s;
 /** The page words these from their fields, which a reject does not have. */
-const NEEDS_ITS_FIELDS = ["InvalidValue", "RateLimited"];
+const NEEDS_ITS_FIELDS = ["InvalidValue", "RateLimited", "ConfirmationNeeded"];
 
 /** Makes a call that was shed answer the `Err` that it would have answered on a quiet day. */
 export function answeringWhenShed<Actor extends object>(actor: Actor): Actor {

@@ -40,12 +40,14 @@ export function emptyRequest(origin: string): AppRequest {
     offers: [],
     privacy_url: [],
     global_privacy_control: [],
+    asking_origin: [],
+    silent: [],
   };
 }
 
 /** Asks for a key with no purpose and no demand. */
 export function plainKeyRequest(key: string): KeyRequest {
-  return { key, purpose: [], required: [], min_level: [], min_quality: [] };
+  return { key, purpose: [], required: [], min_level: [], min_quality: [], verified_within: [] };
 }
 
 export function keyRequestsOf({ attributes }: AppRequest): KeyRequest[] {

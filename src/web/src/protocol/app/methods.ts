@@ -94,7 +94,7 @@ function readDelegation(params: Params): DelegationRequest {
 
 function readPlainKeys(value: unknown, name: string): AttributeRequest {
   const keys = list(keyText, MAX_KEYS)(value, name).map(plainKeyRequest);
-  return { keys, nonce: [], singles: [], assurance: [], evidence: [] };
+  return { keys, nonce: [], singles: [], assurance: [], evidence: [], verified_month: [] };
 }
 
 function readAuthenticate(params: Params): WantedParts {
@@ -104,6 +104,7 @@ function readAuthenticate(params: Params): WantedParts {
     singles: [true],
     assurance: optional(flag, params.assurance, "assurance"),
     evidence: optional(flag, params.evidence, "evidence"),
+    verified_month: optional(flag, params.verifiedMonth, "verifiedMonth"),
   };
   const backend = optional(principal, params.backend, "backend");
   const offers = optional(flag, params.offers, "offers");
@@ -120,6 +121,7 @@ function readKey(value: unknown, name: string): KeyRequest {
     required: optional(flag, entry.required, `${name}.required`),
     min_level: optional(readLevel, entry.minLevel, `${name}.minLevel`),
     min_quality: optional(readQuality, entry.minQuality, `${name}.minQuality`),
+    verified_within: optional(duration, entry.verifiedWithin, `${name}.verifiedWithin`),
   };
 }
 

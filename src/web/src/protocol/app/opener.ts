@@ -58,6 +58,7 @@ function isStatusCall(message: unknown): message is Call {
 
 class OpenerChannel implements Channel {
   readonly origin: string;
+  readonly isHeldByApp: boolean = true;
   readonly #opener: Window;
   readonly #state: OpenerState;
   readonly #mayFreeze: () => boolean;

@@ -63,6 +63,7 @@ export class Queue {
   batch(): AppRequest | undefined {
     if (this.#batch.length === 0) return undefined;
     const app = emptyRequest(this.#batch[0].origin);
+    if (app.origin !== this.#appOrigin) app.asking_origin = [this.#appOrigin];
     if (signalsGlobalPrivacyControl()) app.global_privacy_control = [true];
     return Object.assign(app, ...this.#batch.map(({ request }) => request.wants));
   }

@@ -29,7 +29,7 @@ export async function redirectChannel(resume: boolean): Promise<Channel | undefi
   storage.write(fragment);
 
   const open: Channel["open"] = (onrequest) => takeCalls(fields, (request) => onrequest(relayed(request, relay)));
-  return { origin, open, hold() {}, save() {}, leave() {}, isGone: () => false };
+  return { origin, isHeldByApp: false, open, hold() {}, save() {}, leave() {}, isGone: () => false };
 }
 
 function takeFragment(resume: boolean): string | undefined {

@@ -4,7 +4,7 @@ import type { AppRequest, Signed, SignedDelegation } from "../../hub/types.ts";
 import type { RpcError } from "./errors.ts";
 
 /** The parts of a request to the hub that one call of an app fills in. */
-export type WantedParts = Partial<Omit<AppRequest, "origin" | "global_privacy_control">>;
+export type WantedParts = Partial<Omit<AppRequest, "origin" | "asking_origin" | "silent" | "global_privacy_control">>;
 
 /** What the hub has signed, with each delegation as a chain. */
 export interface SignedParts extends Pick<Signed, "bundle" | "singles"> {
@@ -24,6 +24,8 @@ export interface Request {
 export interface Channel {
   /** As the browser or the app's own list of callbacks vouches for it. */
   origin: string;
+  /** Whether the app has a hold on this window, with which it can ask again or load the page anew. */
+  isHeldByApp: boolean;
   /** Tells the app to wait, because the window is about to leave for a provider. */
   hold(): void;
   /** Tells the app that the window stays, and delivers its requests from then on. */

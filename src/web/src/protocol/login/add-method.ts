@@ -4,6 +4,7 @@ import { ok } from "../../hub/errors.ts";
 import type { Method } from "../../hub/types.ts";
 import { makePasskey } from "../authenticator/passkey.ts";
 import type { TokenSource } from "../provider/openid.ts";
+import { noteKnownChanges } from "./known-changes.ts";
 import type { Login } from "./login.ts";
 
 /** A recovery phrase that counts only after `save`, so show the words first. */
@@ -13,7 +14,7 @@ export interface UnsavedPhrase {
 }
 
 export async function linkAccount(login: Login, tokenFor: TokenSource): Promise<Method> {
-  return ok(await login.hub.link_openid(await tokenFor(login.signingKey)));
+  return addedHere(login, ok(await login.hub.link_openid(await tokenFor(login.signingKey))));
 }
 
 /** `methods` are the anchor's present ones, so that a device does not get a second passkey. */
@@ -21,7 +22,7 @@ export async function addPasskey(login: Login, methods: Method[], label?: string
   const existing = methods.flatMap(({ kind: [kind] }) =>
     kind && "Passkey" in kind ? [kind.Passkey.credential_id] : [],
   );
-  return ok(await login.hub.add_key(await makePasskey(label, existing)));
+  return addedHere(login, ok(await login.hub.add_key(await makePasskey(label, existing))));
 }
 
 export async function makePhrase(login: Login): Promise<UnsavedPhrase> {
@@ -29,5 +30,11 @@ export async function makePhrase(login: Login): Promise<UnsavedPhrase> {
   const words = newPhrase();
   const publicKey = (await phraseIdentity(words.join(" "))).getPublicKey().toDer();
   const authenticator = { public_key: publicKey, label: "Recovery phrase", kind: { RecoveryPhrase: null } };
-  return { words, save: async () => ok(await login.hub.add_key(authenticator)) };
+  return { words, save: async () => addedHere(login, ok(await login.hub.add_key(authenticator))) };
+}
+
+/** The panel need not point out what this browser has done itself. */
+function addedHere({ anchor }: Login, method: Method): Method {
+  noteKnownChanges(anchor, [method.added_at]);
+  return method;
 }

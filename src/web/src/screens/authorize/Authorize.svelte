@@ -12,6 +12,7 @@ import { throughWindowOf } from "../login/provider-window.ts";
 import SignIn from "../login/SignIn.svelte";
 import AppHeading from "./AppHeading.svelte";
 import Consent from "./Consent.svelte";
+import MonthNotice from "./MonthNotice.svelte";
 import SignedInAs from "./SignedInAs.svelte";
 
 let { flow }: { flow: Flow } = $props();
@@ -68,6 +69,10 @@ const cancel = (): void => flow.cancel();
               It will recognise you when you return, and gets none of your details.
             {/if}
           </p>
+          {#if shared.length > 0}<MonthNotice app={screen.app} />{/if}
+          {#if screen.isFurther}
+            <p class="notice warning">This window has signed you in already, and the app asks again. If you did not expect that, cancel.</p>
+          {/if}
         </div>
         <ClickGuard>
           <div class="stack tight">

@@ -10,10 +10,12 @@ import { ConsentForm } from "../../state/consent/form.svelte.ts";
 import { Task } from "../../state/task.svelte.ts";
 import ClickGuard from "../common/ClickGuard.svelte";
 import Problem from "../common/Problem.svelte";
+import MixedAnswers from "../consent/MixedAnswers.svelte";
 import Question from "../consent/Question.svelte";
 import AppHeading from "./AppHeading.svelte";
 import Decided from "./Decided.svelte";
 import { demandText } from "./demand.ts";
+import MonthNotice from "./MonthNotice.svelte";
 import Options from "./Options.svelte";
 import SignedInAs from "./SignedInAs.svelte";
 
@@ -98,14 +100,15 @@ async function submit(): Promise<void> {
               reopened={question.answered}
             />
           {:else}
-            <Decided {question} onchange={() => form.reopen(question)} />
+            <Decided {question} endedBy={form.endedBy(question)} onchange={() => form.reopen(question)} />
           {/if}
         </li>
       {/each}
     </ul>
   {/if}
 
-  <div class="stack tight" class:empty={!missing} aria-live="polite">
+  <div class="stack tight" class:empty={!missing && form.mixedAnswers.length === 0} aria-live="polite">
+    <MixedAnswers mixed={form.mixedAnswers} />
     {#if missing}
       <p class="notice warning">
         The app requires <bdi>{missing}</bdi>. If you continue like this, it gets nothing that is marked
@@ -115,6 +118,7 @@ async function submit(): Promise<void> {
   </div>
 
   <Options {form} />
+  {#if prompt.questions.length > 0}<MonthNotice {app} />{/if}
   {#if app.global_privacy_control[0]}
     <p class="hint">Your browser asks apps not to sell or share your data. We pass that on, but cannot enforce it.</p>
   {/if}

@@ -4,7 +4,8 @@ import type { Question } from "../../hub/types.ts";
 import { standingCandidate } from "../../state/consent/answer.ts";
 import ValueText from "../value/ValueText.svelte";
 
-let { question, onchange }: { question: Question; onchange: () => void } = $props();
+/** `endedBy` is a question about the same detail, to which the person now says no. */
+let { question, endedBy, onchange }: { question: Question; endedBy?: Question; onchange: () => void } = $props();
 
 const shared = $derived(standingCandidate(question));
 </script>
@@ -13,10 +14,17 @@ const shared = $derived(standingCandidate(question));
   <div>
     <div class="row">
       <strong><bdi>{question.label}</bdi></strong>
-      <span class="badge">{shared ? "Already shared" : "Not shared"}</span>
+      {#if shared && endedBy}
+        <span class="badge warning">Sharing ends</span>
+      {:else}
+        <span class="badge">{shared ? "Already shared" : "Not shared"}</span>
+      {/if}
       {#if question.required}<span class="badge warning">Required</span>{/if}
     </div>
     {#if shared}<ValueText value={shared.value} shape={question.shape[0]} />{/if}
+    {#if shared && endedBy}
+      <p class="hint">This is the same detail as “<bdi>{endedBy.label}</bdi>”, which you have not ticked.</p>
+    {/if}
   </div>
   <button type="button" class="link" aria-label="Change {question.label}" onclick={onchange}>Change</button>
 </div>

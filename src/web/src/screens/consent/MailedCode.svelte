@@ -6,7 +6,15 @@ import { Task } from "../../state/task.svelte.ts";
 import { takeFocus } from "../common/focus.ts";
 import Problem from "../common/Problem.svelte";
 
-let { login, email, onverified }: { login: Login; email: string; onverified: () => unknown } = $props();
+interface Props {
+  login: Login;
+  email: string;
+  /** The button that sends the code. */
+  action?: string;
+  onverified: () => unknown;
+}
+
+let { login, email, action = "Email me a code", onverified }: Props = $props();
 
 const task = new Task();
 const verification = new EmailVerification();
@@ -46,7 +54,7 @@ function confirmOnEnter(event: KeyboardEvent): void {
     </div>
   {:else}
     <div class="row">
-      <button type="button" class="small" aria-disabled={task.busy || undefined} onclick={send}>{task.busy ? "Sending…" : "Email me a code"}</button>
+      <button type="button" class="small" aria-disabled={task.busy || undefined} onclick={send}>{task.busy ? "Sending…" : action}</button>
     </div>
   {/if}
   <Problem text={task.problem} />

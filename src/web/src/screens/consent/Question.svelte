@@ -2,13 +2,22 @@
 <script lang="ts">
 import { onMount } from "svelte";
 import { catchingUp } from "../../hub/lag.ts";
-import type { Candidate, Question } from "../../hub/types.ts";
+import type { Candidate, Question, Renewal } from "../../hub/types.ts";
 import type { Login } from "../../protocol/login/login.ts";
-import { type Answer, candidateHolding, pickedCandidate, usableCandidates } from "../../state/consent/answer.ts";
+import {
+  type Answer,
+  candidateHolding,
+  pickedCandidate,
+  renewedCandidate,
+  usableCandidates,
+} from "../../state/consent/answer.ts";
+import { dayText } from "../frame/words.ts";
 import ValueInput from "../value/ValueInput.svelte";
+import ValueText from "../value/ValueText.svelte";
 import CandidateText from "./CandidateText.svelte";
 import LinkAccount from "./LinkAccount.svelte";
 import MailedCode from "./MailedCode.svelte";
+import VerifyAgain from "./VerifyAgain.svelte";
 
 interface Props {
   question: Question;
@@ -32,6 +41,9 @@ let linkedInVain = $state(false);
 let checkbox: HTMLInputElement;
 
 const usable = $derived(usableCandidates(question));
+const renewals = $derived(question.renewals[0] ?? []);
+/** A value that can be verified again has a place of its own. */
+const listed = $derived(question.candidates.filter((candidate) => candidate.meets_demand || !isRenewable(candidate)));
 const picked = $derived(pickedCandidate(question, answer));
 const canType = $derived(!("Impossible" in question.typing));
 const mustVerify = $derived("MustVerify" in question.typing);
@@ -39,6 +51,10 @@ const typing = $derived(answer.share && canType && !picked);
 const typedText = $derived(answer.typed && "Text" in answer.typed ? answer.typed.Text : "");
 const issuer = $derived(question.key.match(/^openid:(.+):[^:]+$/)?.[1]);
 const showsList = $derived(choosing || (answer.share && usable.length > 0 && !picked));
+
+function isRenewable({ claim_ids }: Candidate): boolean {
+  return renewals.some(({ claim_id }) => claim_ids.includes(claim_id));
+}
 
 function pick(candidate: Candidate | undefined): void {
   answer.share = true;
@@ -57,7 +73,18 @@ async function lookForNewValue(knownIds: number[]): Promise<Candidate | undefine
 
 async function adoptNewValue(): Promise<void> {
   const knownIds = usable.flatMap((candidate) => [...candidate.claim_ids]);
-  const found = await catchingUp(() => lookForNewValue(knownIds), Boolean);
+  adopt(await catchingUp(() => lookForNewValue(knownIds), Boolean));
+}
+
+async function adoptRenewedValue(renewal: Renewal): Promise<void> {
+  const lookForIt = async (): Promise<Candidate | undefined> => {
+    await onrefresh();
+    return renewedCandidate(question, renewal);
+  };
+  adopt(await catchingUp(lookForIt, Boolean));
+}
+
+function adopt(found: Candidate | undefined): void {
   linkedInVain = !found;
   if (!found) return;
   pick(found);
@@ -81,7 +108,7 @@ onMount(() => {
       <strong id="{id}-label"><bdi>{question.label}</bdi></strong>
     </label>
     {#if question.required}<span class="badge warning">Required</span>{/if}
-    {#if picked && !showsList && (canType || question.candidates.length > 1)}
+    {#if picked && !showsList && (canType || listed.length > 1)}
       <button type="button" class="link" aria-label="Change {question.label}" onclick={() => { choosing = true; checkbox.focus(); }}>Change</button>
     {/if}
   </div>
@@ -91,10 +118,10 @@ onMount(() => {
       {#if picked && !showsList}
         <div class:muted={!answer.share}><CandidateText {question} candidate={picked} /></div>
       {:else if usable.length === 0}
-        {#each question.candidates as candidate (candidate.claim_ids[0])}
+        {#each listed as candidate (candidate.claim_ids[0])}
           <div class="muted"><CandidateText {question} {candidate} /></div>
         {:else}
-          {#if !typing}<p class="hint">{canType ? "Tick to fill this in." : "You have nothing to share for this."}</p>{/if}
+          {#if !typing && renewals.length === 0}<p class="hint">{canType ? "Tick to fill this in." : "You have nothing to share for this."}</p>{/if}
         {/each}
       {/if}
       {#if question.purpose[0]}<p class="hint">Reason given: “<bdi>{question.purpose[0]}</bdi>”</p>{/if}
@@ -104,7 +131,7 @@ onMount(() => {
 
     {#if showsList}
       <div class="stack tight options" role="radiogroup" aria-label="Value for {question.label}">
-        {#each question.candidates as candidate (candidate.claim_ids[0])}
+        {#each listed as candidate (candidate.claim_ids[0])}
           <label class="choice">
             <input type="radio" name={id} disabled={!candidate.meets_demand} checked={answer.share && candidate === picked} onchange={() => pick(candidate)} />
             <CandidateText {question} {candidate} />
@@ -119,6 +146,16 @@ onMount(() => {
       </div>
     {/if}
 
+    {#each renewals as renewal (renewal.claim_id)}
+      <div class="stack tight">
+        <p>
+          <span class="muted"><ValueText value={renewal.value} shape={question.shape[0]} /></span><br />
+          <span class="hint">Last verified on {dayText(renewal.verified_at)}, which is too long ago.</span>
+        </p>
+        <VerifyAgain {login} {renewal} onrenewed={() => adoptRenewedValue(renewal)} />
+      </div>
+    {/each}
+
     {#if typing}
       <ValueInput label="{question.label} to share" shape={question.shape[0]} bind:value={answer.typed} />
       {#if mustVerify && !candidateHolding(question, answer.typed)}
@@ -130,7 +167,7 @@ onMount(() => {
           <LinkAccount {login} onlinked={adoptNewValue} />
         {/if}
       {/if}
-    {:else if issuer && usable.length === 0}
+    {:else if issuer && usable.length === 0 && renewals.length === 0}
       <LinkAccount {login} {issuer} onlinked={adoptNewValue} />
     {/if}
     {#if linkedInVain && !picked}

@@ -4,11 +4,13 @@ import { untrack } from "svelte";
 import { ok, PlainError } from "../../hub/errors.ts";
 import type { Decision, Invitation } from "../../hub/types.ts";
 import { initialAnswer, toDecision } from "../../state/consent/answer.ts";
+import { mixedAnswers } from "../../state/consent/same-detail.ts";
 import { currentLogin } from "../../state/frame/current-login.svelte.ts";
 import { Task } from "../../state/task.svelte.ts";
 import ClickGuard from "../common/ClickGuard.svelte";
 import { takeFocus } from "../common/focus.ts";
 import Problem from "../common/Problem.svelte";
+import MixedAnswers from "../consent/MixedAnswers.svelte";
 import Question from "../consent/Question.svelte";
 import { appName, timeText } from "../frame/words.ts";
 
@@ -33,6 +35,9 @@ const asksForDetails = role !== undefined && "Sharing" in role;
 let label = $state(from_name);
 // Nothing starts ticked: the hub cannot tell who is asking.
 let answers = $state(questions.map((question) => ({ ...initialAnswer(question), share: false })));
+const mixed = $derived(
+  mixedAnswers(invitation.questions, (question) => answers[invitation.questions.indexOf(question)]),
+);
 
 function accept(): Promise<void> {
   if (label.trim() === "") throw new PlainError("Fill in your name for this person.");
@@ -78,6 +83,7 @@ function outcome(accepted: boolean): { title: string; text: string } {
     {#each invitation.questions as question, index (question.key)}
       <Question {question} bind:answer={answers[index]} login={currentLogin} canMailCodes={currentLogin.me.can_mail_codes} onrefresh={() => currentLogin.refresh()} />
     {/each}
+    <MixedAnswers {mixed} />
   {:else if origin}
     <p>
       You will be able to {may_edit ? "see and change" : "see"} what <strong>{appName(origin)}</strong> gets from them.

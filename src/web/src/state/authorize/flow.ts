@@ -96,6 +96,9 @@ async function serveBatch(signInWindow: SignInWindow, approval: Approval): Promi
     const { login, ticket } = await approval.prepare();
     const fetchSigned = async (): Promise<Signed> => ok(await login.hub.get_signed({ ticket }));
     const signed = await signInWindow.callHub(() => catchingUp(fetchSigned));
+    // The batch is gone if the window has ended meanwhile.
+    const app = signInWindow.link.queue.batch();
+    if (app) signInWindow.allowance.spendOn(app);
     approval.checkSigned?.(signed);
     await signInWindow.link.queue.succeed(signed);
     signInWindow.display.show({ kind: "end", title: "All done", text: "You can go back to the app." });

@@ -68,7 +68,7 @@ export class InteractiveApproval implements Approval {
     const app = await this.#signInWindow.nextRequest();
     const wasPresented = token.presentedFor !== undefined;
     const isWorthRepeating = token.presentedFor === app.origin && app.attributes.length > 0;
-    if (wasPresented && !isWorthRepeating) return undefined;
+    if (wasPresented && !(isWorthRepeating && this.#signInWindow.allowance.covers(app))) return undefined;
     token.presentedFor = app.origin;
     try {
       const newLogin = await this.#signInWindow.callHub(() => presentToken(token, app, { implicitConsent: true }));
@@ -101,30 +101,46 @@ export class InteractiveApproval implements Approval {
     const signInWindow = this.#signInWindow;
     for (;;) {
       const app = await signInWindow.nextRequest();
-      const isConfirmed = this.#justSignedIn || covers(this.#confirmed, app);
+      const isFurther = !signInWindow.allowance.covers(app);
+      const isConfirmed = !isFurther && (this.#justSignedIn || covers(this.#confirmed, app));
       if (isConfirmed) return signInWindow.callHub(async () => ok(await login.hub.authorize({ app, consent: [] })));
 
       const anotherRequest = signInWindow.link.queue.nextAdmission();
       const prompt = await signInWindow.fetchPrompt(login, app);
       if (hasOpenQuestions(prompt)) return { ConsentNeeded: prompt };
-      const asking = signInWindow.display.ask<Wish>((exits) => ({ kind: "continue", login, prompt, ...exits }));
+      this.#stopSharingUnasked();
+      const asking = signInWindow.display.ask<Wish>((exits) => ({
+        kind: "continue",
+        login,
+        app,
+        prompt,
+        isFurther,
+        ...exits,
+      }));
       // A request that joins the batch changes what the screen has to say.
       const wish = await Promise.race([anotherRequest, asking]);
       if (wish === "review") return { ConsentNeeded: prompt };
-      if (wish === "continue") this.#confirmed = app;
+      if (wish === "continue") {
+        this.#confirmed = app;
+        signInWindow.allowance.extendTo(app);
+      }
     }
   }
 
   /** Gives the ticket of the signatures that the consent screen has had prepared. */
   async #askForConsent(login: Login, prompt: Prompt): Promise<bigint> {
     const { display, link } = this.#signInWindow;
-    // The screen says that the app gets only what is ticked, so a further request gets nothing implicitly.
-    this.#oneClickToken = undefined;
-    this.#justSignedIn = false;
+    this.#stopSharingUnasked();
     const app = link.queue.batch() as AppRequest;
     const ticket = await display.ask<bigint>((exits) => ({ kind: "consent", login, app, prompt, ...exits }));
     this.#confirmed = app;
     return ticket;
+  }
+
+  /** A screen says what the app gets, so from then on a further request gets nothing that no screen has named. */
+  #stopSharingUnasked(): void {
+    this.#oneClickToken = undefined;
+    this.#justSignedIn = false;
   }
 }
 

@@ -16,7 +16,8 @@ export type Screen =
   | { kind: "waiting"; text: string; cancellable?: boolean }
   | ({ kind: "signIn"; notice: string | undefined; app: LatestAppRequest } & Exits<NewLogin>)
   | ({ kind: "provider"; provider: Provider } & Exits<BoundToken | undefined>)
-  | ({ kind: "continue"; login: Login; prompt: Prompt } & Exits<Wish>)
+  // With `isFurther`, this window has already given the app a sign-in.
+  | ({ kind: "continue"; login: Login; app: AppRequest; prompt: Prompt; isFurther: boolean } & Exits<Wish>)
   | ({ kind: "consent"; login: Login; app: AppRequest; prompt: Prompt } & Exits<bigint>)
   | ({ kind: "retry"; text: string } & Exits<void>)
   | { kind: "end"; title: string; text: string };

@@ -2,16 +2,21 @@ import { HubError, ok } from "../../hub/errors.ts";
 import type { AppRequest, Prompt } from "../../hub/types.ts";
 import type { AppLink } from "../../protocol/app/link.ts";
 import type { Login } from "../../protocol/login/login.ts";
+import { Allowance } from "./allowance.ts";
 import type { Display } from "./display.svelte.ts";
 
 /** The sign-in window between one app and the hub. It tells the person whenever it waits for either. */
 export class SignInWindow {
+  readonly allowance: Allowance;
+
   constructor(
     readonly display: Display,
     readonly link: AppLink,
     /** With `prompt=none` the person is asked nothing. */
     readonly isSilent: boolean,
-  ) {}
+  ) {
+    this.allowance = new Allowance(link.channel.isHeldByApp);
+  }
 
   nextRequest(): Promise<AppRequest> {
     const saysAllDone = this.display.screen.kind === "end";

@@ -20,9 +20,9 @@ export class SilentApproval implements Approval {
   }
 
   async prepare(): Promise<Prepared> {
-    const asked = await this.#signInWindow.nextRequest();
+    const asked: AppRequest = { ...(await this.#signInWindow.nextRequest()), silent: [true] };
     const login = this.#login;
-    if (!login) throw interactionRequired("login_required");
+    if (!login || !this.#signInWindow.allowance.covers(asked)) throw interactionRequired("login_required");
     const prompt = await this.#signInWindow.fetchPrompt(login, asked);
     // An app that is not connected must not be able to tell a person who is signed in from one who is not.
     if (prompt.first_visit) throw interactionRequired("login_required");
@@ -38,6 +38,7 @@ export class SilentApproval implements Approval {
   }
 
   async recover(error: unknown): Promise<void> {
+    if (causedBy(error, "SignedOutOfApp")) throw interactionRequired("login_required");
     if (!causedBy(error, "NotSignedIn")) throw error;
     await forgetLogin();
     this.#login = undefined;

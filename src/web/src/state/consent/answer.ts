@@ -1,4 +1,5 @@
 import { PlainError } from "../../hub/errors.ts";
+import { isSameDetail } from "../../hub/keys.ts";
 import {
   type Candidate,
   type Choice,
@@ -7,6 +8,7 @@ import {
   type Persona,
   type Prompt,
   type Question,
+  type Renewal,
   type Value,
 } from "../../hub/types.ts";
 import { missingField, sameValue } from "../../hub/values.ts";
@@ -49,7 +51,7 @@ export function initialAnswer(question: Question, persona?: Persona, mayGuess = 
  * ask for each account's email at once. So nothing is guessed after the first visit, or among rival values.
  */
 export function mayGuess({ first_visit, questions }: Prompt, question: Question): boolean {
-  const rivals = questions.filter((other) => detailOf(other) === detailOf(question)).flatMap(usableCandidates);
+  const rivals = questions.filter((other) => isSameDetail(other, question)).flatMap(usableCandidates);
   return first_visit && rivals.every(({ value }) => sameValue(value, rivals[0].value));
 }
 
@@ -78,6 +80,12 @@ export function candidateHolding(question: Question, typed: Value | undefined): 
   const wanted = lowerCaseText(typed);
   if (wanted === undefined) return undefined;
   return usableCandidates(question).find(({ value }) => lowerCaseText(value) === wanted);
+}
+
+/** The candidate that a value has become by being verified again. A mailed code may have given it a new claim. */
+export function renewedCandidate(question: Question, { value }: Renewal): Candidate | undefined {
+  const same = usableCandidates(question).find((candidate) => sameValue(candidate.value, value));
+  return same ?? candidateHolding(question, value);
 }
 
 /** Throws a `PlainError` that says what is missing if the answer is not complete. */
@@ -111,11 +119,6 @@ function ifUsable(question: Question, claimId: number | undefined): number | und
 function isEveryday({ name, key }: Question): boolean {
   // Even a name tells where the person has been, if it is asked for from one issuer.
   return EVERYDAY_NAMES.includes(name) && !key.startsWith("issuer:");
-}
-
-/** To a person, `email` and `verified_email` are one detail. */
-function detailOf({ name }: Question): string {
-  return name === "verified_email" ? "email" : name;
 }
 
 function lowerCaseText(value: Value | undefined): string | undefined {

@@ -8,6 +8,7 @@ import {
   standingCandidate,
   toDecision,
 } from "./answer.ts";
+import { type MixedAnswer, mixedAnswers, refusalsOf } from "./same-detail.ts";
 
 /** A number counts days. */
 export type RememberFor = "always" | "once" | number;
@@ -51,6 +52,10 @@ export class ConsentForm {
     return this.shared.some((question) => !this.answerTo(question));
   }
 
+  get mixedAnswers(): MixedAnswer[] {
+    return mixedAnswers(this.prompt.questions, (question) => this.answerTo(question));
+  }
+
   get offersUpdates(): boolean {
     const { backend, questions } = this.prompt;
     const sharingLasts = this.rememberFor !== "once" || this.sharesStanding;
@@ -59,6 +64,11 @@ export class ConsentForm {
 
   answerTo(question: Question): Answer | undefined {
     return this.answers[slotOf(question)];
+  }
+
+  /** The question, if any, whose no on this screen ends an earlier yes to `question`. */
+  endedBy(question: Question): Question | undefined {
+    return refusalsOf(question, this.prompt.questions, (other) => this.answerTo(other))[0];
   }
 
   setAnswer(question: Question, answer: Answer): void {
@@ -131,7 +141,9 @@ export class ConsentForm {
   }
 
   #agreedTo(question: Question): boolean {
-    return this.answerTo(question)?.share ?? standingCandidate(question) !== undefined;
+    const answer = this.answerTo(question);
+    if (answer) return answer.share;
+    return standingCandidate(question) !== undefined && !this.endedBy(question);
   }
 }
 

@@ -1,5 +1,6 @@
 <script lang="ts">
 import { untrack } from "svelte";
+import { roleOf } from "../../state/admin/role.ts";
 import { currentLogin } from "../../state/frame/current-login.svelte.ts";
 import { route } from "../../state/frame/route.svelte.ts";
 import { records } from "../../state/panel/records.svelte.ts";
@@ -48,7 +49,7 @@ $effect(() => {
 });
 </script>
 
-<Frame {views} current={view.path} other={currentLogin.me.is_admin ? { href: "/admin", label: "Administration" } : undefined}>
+<Frame {views} current={view.path} other={roleOf(currentLogin.me) ? { href: "/admin", label: "Administration" } : undefined}>
   <Loaded loader={records.loader}>
     {#key route.path}
       {#if view.path === "apps" && route.item}

@@ -1,8 +1,23 @@
 import { PlainError } from "../../hub/errors.ts";
-import type { Claim, Shape, Value } from "../../hub/types.ts";
+import { type Claim, type Shape, toDate, type Value } from "../../hub/types.ts";
 import { missingField } from "../../hub/values.ts";
 
 const EVERYDAY_ORDER = ["name", "given_name", "family_name", "email", "phone_number", "address", "birthdate"];
+
+const LAPSES_SOON_MS = 30 * 24 * 60 * 60_000;
+
+export function hasLapsed(claim: Claim): boolean {
+  return !("Verified" in claim.level) && lapsesWithin(claim, 0);
+}
+
+/** Whether its verification has lapsed, or soon will. */
+export function isDueForRenewal(claim: Claim): boolean {
+  return lapsesWithin(claim, LAPSES_SOON_MS);
+}
+
+export function isNoLongerStated({ no_longer_stated }: Claim): boolean {
+  return no_longer_stated[0] === true;
+}
 
 export function isTyped({ source, level }: Claim): boolean {
   return source.id === "self" && "SelfAsserted" in level;
@@ -16,9 +31,9 @@ export function wasOffered({ offered_by }: Claim): boolean {
   return offered_by.length > 0;
 }
 
-/** An issuer's claim is verified exactly if the operator trusts that issuer for this kind of detail. */
-export function isUnvouched({ source, level }: Claim): boolean {
-  return source.id.startsWith("issuer:") && !("Verified" in level);
+/** Until it lapses, an issuer's claim is verified exactly if the operator trusts that issuer for this kind of detail. */
+export function isUnvouched(claim: Claim): boolean {
+  return claim.source.id.startsWith("issuer:") && !("Verified" in claim.level) && !hasLapsed(claim);
 }
 
 /** The everyday details first, the others by label. */
@@ -32,6 +47,10 @@ export function completeValue(label: string, shape: Shape | undefined, value: Va
   const missing = missingField(value, shape);
   if (missing) throw new PlainError(`Fill in “${missing.label}”.`);
   return value;
+}
+
+function lapsesWithin({ verified_until: [until] }: Claim, ms: number): boolean {
+  return until !== undefined && toDate(until).getTime() <= Date.now() + ms;
 }
 
 function rankOf(name: string): number {

@@ -34,6 +34,7 @@ export async function fetchQuestion(hub: Hub, { origin, backend }: Connection, g
     singles: [true],
     assurance: [],
     evidence: [showsEvidence(grant)],
+    verified_month: [],
   };
   const { questions } = ok(
     await hub.get_prompt({ app: { ...emptyRequest(origin), backend, attributes: [attributes] } }),

@@ -1,5 +1,6 @@
 import type { Hub } from "../../hub/actor.ts";
 import { ok } from "../../hub/errors.ts";
+import { nameOf } from "../../hub/keys.ts";
 import { allPages } from "../../hub/paging.ts";
 import {
   type Claim,
@@ -84,10 +85,6 @@ export const records: Records = new Records();
 
 function anyAllows(grants: Grant[], { id }: Claim): boolean {
   return grants.some((grant) => grant.claim_id[0] === id && isAllowed(grant));
-}
-
-function nameOf(key: string): string {
-  return key.slice(key.lastIndexOf(":") + 1);
 }
 
 async function fetchSnapshot(hub: Hub): Promise<Snapshot> {

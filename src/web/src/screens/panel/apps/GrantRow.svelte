@@ -1,5 +1,6 @@
 <!-- @component One detail at one app, with its receipt. -->
 <script lang="ts">
+import { isSameDetail } from "../../../hub/keys.ts";
 import type { Connection, Grant } from "../../../hub/types.ts";
 import { currentLogin } from "../../../state/frame/current-login.svelte.ts";
 import { canRevoke, isAllowed } from "../../../state/panel/grant.ts";
@@ -30,10 +31,15 @@ function issuerName(id: string): string {
 
 function askToRevoke(): void {
   const [{ origin, backend }, { key, label }] = [connection, grant];
+  const sameDetail = connection.grants.filter(
+    (other) => other.key !== key && isSameDetail(other, grant) && canRevoke(other),
+  );
   openDialog(Confirm, {
     title: `Revoke “${label}”?`,
     effects: [
       `${appName(origin)} stops getting it at once, and has to ask you again.`,
+      sameDetail.length > 0 &&
+        `It also gets this detail as ${listText(sameDetail.map((other) => `“${other.label}”`))}. That is revoked too.`,
       backend.length > 0
         ? "The app is told that you took it back. The hub cannot make it forget what it has seen."
         : "This app takes no messages from the hub, and may keep what it has seen.",

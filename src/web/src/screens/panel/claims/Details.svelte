@@ -1,7 +1,14 @@
 <script lang="ts">
 import { knownCase } from "../../../hub/types.ts";
 import { linkTo } from "../../../state/frame/route.svelte.ts";
-import { byImportance, isFromAccount, isTyped, wasOffered } from "../../../state/panel/claim.ts";
+import {
+  byImportance,
+  hasLapsed,
+  isFromAccount,
+  isNoLongerStated,
+  isTyped,
+  wasOffered,
+} from "../../../state/panel/claim.ts";
 import { records } from "../../../state/panel/records.svelte.ts";
 import { openDialog } from "../../frame/dialogs.ts";
 import Heading from "../../frame/Heading.svelte";
@@ -12,6 +19,7 @@ import AddEmail from "./AddEmail.svelte";
 import { askToDelete } from "./ask-to-delete.ts";
 import { labelledValueText, receiverNames, sourceText } from "./claim-text.ts";
 import EditClaim from "./EditClaim.svelte";
+import Verification from "./Verification.svelte";
 
 // A verified email shows as the level of its email, and an offer that is not active shows in the inbox.
 const claims = $derived(
@@ -40,6 +48,8 @@ const claims = $derived(
           <p class="value"><ValueText value={claim.value} shape={records.shapeOf(claim.name)} /></p>
           <p class="hint">
             <LevelBadge level={claim.level} byHelper={claim.by_helper} />
+            {#if hasLapsed(claim)}<span class="badge warning">Verification lapsed</span>{/if}
+            {#if isNoLongerStated(claim)}<span class="badge warning">No longer in your account</span>{/if}
             {#if !active}<span class="badge warning">Cannot be shared on this hub now</span>{/if}
             {#if claim.derived}
               Worked out from your date of birth, which it does not reveal.
@@ -50,12 +60,13 @@ const claims = $derived(
             {#if claim.relay}A relay address: it forwards mail and hides your real one.{/if}
             {#if receivers.length > 0}Shared with {listText(receivers)}.{/if}
           </p>
+          {#if !claim.derived}<Verification {claim} />{/if}
         </div>
         {#if claim.derived}
           <!-- It changes and goes with the claim that it is worked out from. -->
         {:else if wasOffered(claim)}
           <a class="hint" href={linkTo("inbox")}>Manage in the inbox</a>
-        {:else if isFromAccount(claim)}
+        {:else if isFromAccount(claim) && !isNoLongerStated(claim)}
           <a class="hint" href={linkTo("sign-in")}>Part of a linked account</a>
         {:else}
           <div class="row">

@@ -20,6 +20,7 @@ const status = $derived(knownCase(claim.status));
 const shape = $derived(records.shapeOf(claim.name));
 const through = $derived(appName(claim.offered_by[0] ?? ""));
 const replaced = $derived(status === "Active" ? undefined : records.claim(claim.replaces_claim_id[0]));
+const earlier = $derived(status === "Active" ? records.claim(claim.replaced_claim_id[0]) : undefined);
 const followers = $derived(replaced ? followerNames(replaced) : []);
 const receivers = $derived(receiverNames(claim));
 
@@ -28,6 +29,14 @@ function setActive(active: boolean): void {
   task.run(async () => {
     await currentLogin.change((hub) => hub.set_claim_active({ id, value, active }));
     say(active ? "Activated." : "Deactivated.");
+  });
+}
+
+function goBack(): void {
+  const { id } = claim;
+  task.run(async () => {
+    await currentLogin.change((hub) => hub.undo_correction({ id }));
+    say("The earlier value is in use again.");
   });
 }
 </script>
@@ -68,6 +77,18 @@ function setActive(active: boolean): void {
     {#if isUnvouched(claim)}
       <p class="hint">This hub does not vouch for the sender. Only apps that ask for this sender by name can get it.</p>
     {/if}
+    {#if replaced}
+      <p class="hint">
+        {#if isUnvouched(claim) && followers.length > 0}The others get the new value as if you had entered it.{/if}
+        Your present value is kept, and you can go back to it.
+      </p>
+    {:else if earlier}
+      <div class="row">
+        <button type="button" class="small" aria-disabled={task.busy} onclick={goBack}>
+          <span class="back">Go back to <ValueText value={earlier.value} {shape} /></span>
+        </button>
+      </div>
+    {/if}
     <Problem text={task.problem} />
   </div>
   <div class="row">
@@ -79,3 +100,10 @@ function setActive(active: boolean): void {
     <button type="button" class="small" aria-label="Delete {claim.label} from {through}" onclick={() => askToDelete(claim)}>Delete</button>
   </div>
 </li>
+
+<style>
+.back {
+  overflow-wrap: anywhere;
+  text-align: start;
+}
+</style>

@@ -1,6 +1,6 @@
 import type { Claim } from "../../../hub/types.ts";
 import { currentLogin } from "../../../state/frame/current-login.svelte.ts";
-import { wasOffered } from "../../../state/panel/claim.ts";
+import { isFromAccount, wasOffered } from "../../../state/panel/claim.ts";
 import Confirm from "../../frame/Confirm.svelte";
 import { openDialog } from "../../frame/dialogs.ts";
 import { listText } from "../../frame/words.ts";
@@ -13,6 +13,7 @@ export function askToDelete(claim: Claim): void {
     effects: [
       labelledValueText(claim),
       receivers.length > 0 && `It will no longer be shared with ${listText(receivers)}.`,
+      isFromAccount(claim) && "It comes back if your account states it again.",
       wasOffered(claim) && "Only its sender can give it to you again.",
     ],
     action: "Delete",

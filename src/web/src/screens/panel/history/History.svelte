@@ -27,6 +27,9 @@ const ACTIONS: Record<string, string> = {
   Viewed: "Viewed",
   Edited: "Edited",
   Ended: "Ended",
+  MethodAdded: "Way to sign in added",
+  MethodRemoved: "Way to sign in removed",
+  CorrectionUndone: "Went back to the earlier value",
 };
 
 let wanted = 1;
@@ -68,7 +71,7 @@ function eventText({ action, keys }: HistoryEntry["events"][number]): string {
                 <bdi class="value">{subject(entry)}</bdi>
                 <span class="hint">{entry.times > 1 ? `${entry.times} times, last on ` : ""}{timeText(entry.at)}</span>
               </p>
-              {#each entry.events as event}<p>{eventText(event)}</p>{/each}
+              {#each entry.events as event}<p>{eventText(event)}{#if entry.method[0] !== undefined}: <bdi>{entry.method[0]}</bdi>{/if}</p>{/each}
             </div>
           </li>
         {/each}

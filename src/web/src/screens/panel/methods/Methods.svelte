@@ -1,6 +1,7 @@
 <script lang="ts">
 import { knownCase, type Method } from "../../../hub/types.ts";
 import { currentLogin } from "../../../state/frame/current-login.svelte.ts";
+import { removeMethod } from "../../../state/panel/method-changes.ts";
 import Confirm from "../../frame/Confirm.svelte";
 import { openDialog } from "../../frame/dialogs.ts";
 import Heading from "../../frame/Heading.svelte";
@@ -24,10 +25,11 @@ function askToRemove(method: Method): void {
     title: `Remove ${nameOf(method)}?`,
     effects: [
       "You will no longer be able to sign in to this account with it. Other devices that used it are signed out.",
+      "The app sessions that it started end.",
       knownCase(method.kind) === "OpenId" && "The details that came with it are deleted, and apps stop getting them.",
     ],
     action: "Remove",
-    run: () => currentLogin.change((hub) => hub.remove_method({ id: method.id })),
+    run: () => removeMethod(method),
     done: "Removed.",
   });
 }

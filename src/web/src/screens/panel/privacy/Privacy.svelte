@@ -8,6 +8,7 @@ import Heading from "../../frame/Heading.svelte";
 import Section from "../../frame/Section.svelte";
 import { say } from "../../frame/toast.svelte.ts";
 import { countText } from "../../frame/words.ts";
+import AlwaysAsk from "./AlwaysAsk.svelte";
 import DeleteAnchor from "./DeleteAnchor.svelte";
 import { downloadExport } from "./download.ts";
 import TermsForm from "./TermsForm.svelte";
@@ -44,6 +45,8 @@ function importPicked(): void {
 </script>
 
 <Heading title="Privacy" intro="Your terms for apps, a copy of your data, and the way out." />
+
+<Section title="Sharing without asking"><AlwaysAsk /></Section>
 
 <Section title="Your terms" hint="They go to each app with the details that you share. They are wishes: the hub cannot enforce them.">
   <TermsForm />

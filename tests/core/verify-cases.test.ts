@@ -30,7 +30,17 @@ function describe(found) {
     String(one.issuedAt),
     one.expiresAt?.toString() ?? null,
   ]);
-  return { ...found, value: value(found.value), quality: found.quality ?? null, evidence };
+  return {
+    ...found,
+    value: value(found.value),
+    quality: found.quality ?? null,
+    verifiedMonth: found.verifiedMonth ?? null,
+    evidence,
+  };
+}
+
+function asBigints(byKey) {
+  return Object.fromEntries(Object.entries(byKey).map(([key, digits]) => [key, BigInt(digits)]));
 }
 
 function sharedChallenges(used = new Set()) {
@@ -47,6 +57,7 @@ for (const { name, steps } of cases) {
         now: BigInt(options.now),
         ...(options.nonce && { nonce: Buffer.from(options.nonce, "base64") }),
         ...(options.challenges && { challenges }),
+        ...(options.verifiedWithin && { verifiedWithin: asBigints(options.verifiedWithin) }),
       });
       if (error) {
         await assert.rejects(outcome, { name: "VerifyError", code: error });
@@ -151,6 +162,16 @@ test("a mistyped setting is refused rather than ignored", async () => {
     { challenges: new Challenges() },
     { origin, proof: {} },
     { target: "nobody" },
+    { verifiedWithin: 1n },
+    { verifiedWithin: { email: 86_400_000 } },
+    { verifiedWithin: { email: -1n } },
+    { verifiedWithin: { email: undefined } },
+    { origin, audience: origin },
+    { origin, challenges: new Challenges(), audience: undefined },
+    { origin, challenges: new Challenges(), audience: null },
+    { origin, challenges: new Challenges(), audience: [origin] },
+    { origin, challenges: new Challenges(), allowNoAudience: true },
+    { origin, challenges: new Challenges(), audience: origin, allowNoAudience: "false" },
   ]) {
     await assert.rejects(verify(chain, certified, issuer, { now, ...options }), { code: "InvalidConfig" });
   }

@@ -1,12 +1,12 @@
 //! What has been verified.
 
-use crate::{Error, Evidence, Level, Terms, Value};
+use crate::{Error, Evidence, Level, Month, Terms, Value};
 use attribute_hub_types::{
     names::VERIFIED_EMAIL,
-    signed::{self, Assurance, Bundle},
+    signed::{self, Ages, Assurance, Bundle},
 };
 use candid::Principal;
-use std::collections::BTreeMap;
+use std::{collections::BTreeMap, time::Duration};
 
 /// The attributes that the hub has certified for one principal. Only a verifier can make one.
 #[derive(Clone, Debug)]
@@ -15,6 +15,7 @@ pub struct Attributes {
     origin: Option<String>,
     issued_at: u64,
     terms: Terms,
+    ages: Ages,
     pub(crate) all: Vec<Attribute>,
     pub(crate) unverified_evidence: BTreeMap<String, Vec<signed::Evidence>>,
 }
@@ -31,6 +32,8 @@ pub struct Attribute {
     pub level: Level,
     /// 0 to 100, if the hub states it.
     pub quality: Option<u8>,
+    /// When it was last verified, if the app asked to see that and the value is verified.
+    pub verified_month: Option<Month>,
     /// The issuers' own assertions. `None` until they have been checked.
     pub evidence: Option<Vec<Evidence>>,
 }
@@ -55,7 +58,7 @@ impl Attributes {
     /// Of sources that agree, it gives the strongest. Sources that disagree are an error.
     pub fn get(&self, key: &str) -> Result<Option<&Attribute>, Error> {
         let mut best: Option<&Attribute> = None;
-        for found in self.all.iter().filter(|one| one.key == key || bare_name(&one.key) == key) {
+        for found in self.sources(key) {
             if best.is_some_and(|best| best.value != found.value) {
                 return Err(Error::ConflictingValues { key: key.to_owned() });
             }
@@ -101,9 +104,23 @@ impl Attributes {
         self.terms
     }
 
-    pub(crate) fn of_bundle(principal: Principal, bundle: Bundle) -> Self {
+    /// Whether the bundle proves that a source of `key` was verified at most `within` before its date.
+    pub(crate) fn is_verified_within(&self, key: &str, within: Duration) -> bool {
+        let within = u64::try_from(within.as_nanos()).unwrap_or(u64::MAX);
+        let mut ages = self.sources(key).filter_map(|source| self.ages.get(&source.key));
+        ages.any(|age| age.proves_within(within, self.issued_at))
+    }
+
+    fn sources(&self, key: &str) -> impl Iterator<Item = &Attribute> {
+        self.all.iter().filter(move |one| one.key == key || bare_name(&one.key) == key)
+    }
+
+    pub(crate) fn of_bundle(principal: Principal, bundle: Bundle, ages: Ages) -> Self {
         let assurance = bundle.assurance.unwrap_or_default();
-        let attribute = |(key, value): (String, Value)| Attribute::new(assurance.get(&key), key, value);
+        let attribute = |(key, value): (String, Value)| {
+            let verified_month = ages.get(&key).and_then(|age| age.month);
+            Attribute { verified_month, ..Attribute::new(assurance.get(&key), key, value) }
+        };
         Self {
             principal,
             origin: Some(bundle.origin),
@@ -111,6 +128,7 @@ impl Attributes {
             terms: bundle.terms,
             all: bundle.attributes.into_iter().map(attribute).collect(),
             unverified_evidence: bundle.evidence,
+            ages,
         }
     }
 
@@ -122,6 +140,7 @@ impl Attributes {
             terms: Terms::default(),
             all: singles.into_iter().map(|(key, value)| Attribute::new(None, key, value)).collect(),
             unverified_evidence: BTreeMap::new(),
+            ages: Ages::new(),
         }
     }
 }
@@ -134,6 +153,13 @@ impl Attribute {
             None if bare_name(&key) == VERIFIED_EMAIL => Level::Verified,
             None => Level::Reported,
         };
-        Self { key, value, level, quality: assurance.map(|stated| stated.quality), evidence: None }
+        Self {
+            key,
+            value,
+            level,
+            quality: assurance.map(|stated| stated.quality),
+            verified_month: None,
+            evidence: None,
+        }
     }
 }

@@ -3,6 +3,7 @@
 use attribute_hub_types::{Level, api};
 use candid::{CandidType, Principal};
 use serde::{Deserialize, Serialize};
+use std::time::Duration;
 
 /// Why something was refused. [`Error::code`] is the same in the TypeScript verifier.
 #[derive(thiserror::Error, strum::IntoStaticStr, Clone, Debug, PartialEq, Eq)]
@@ -51,6 +52,8 @@ pub enum Error {
     UnknownPermissions,
     #[error("The challenge is not signed by the delegation chain's last key.")]
     BadProof,
+    #[error("The proof is for another backend or for none, and this one is {expected}.")]
+    WrongAudience { expected: String },
 
     #[error("This is meant for {found}, and this app is {expected}.")]
     WrongOrigin { expected: String, found: String },
@@ -73,6 +76,8 @@ pub enum Error {
     BelowLevel { key: String, minimum: Level },
     #[error("`{key}` must have a certified quality of at least {minimum}.")]
     BelowQuality { key: String, minimum: u8 },
+    #[error("`{key}` must be certified as verified within {within:?}.")]
+    NotRecentlyVerified { key: String, within: Duration },
     #[error("Two sources give different values for `{key}`. Ask for one by its full key.")]
     ConflictingValues { key: String },
 

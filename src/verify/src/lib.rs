@@ -13,6 +13,7 @@
 pub mod canister;
 
 mod attributes;
+mod audience;
 mod chain;
 mod claim;
 mod error;
@@ -28,8 +29,9 @@ pub use attribute_hub_types::api::{
     Cause, Delegation, Error as HubError, Notice, NoticeEvent, Notices, Offer, SignedAssertion, SignedBundle,
     SignedDelegation, SignedSingle, Terms,
 };
-pub use attribute_hub_types::{Level, Value};
+pub use attribute_hub_types::{Level, Value, signed::Month};
 pub use attributes::{Attribute, Attributes, bare_name};
+pub use audience::{AddressedProof, Audience};
 pub use claim::{Claim, Draft};
 pub use error::{Error, Refusal};
 pub use evidence::Evidence;

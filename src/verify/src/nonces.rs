@@ -34,7 +34,7 @@ pub enum NonceRule<'a> {
     IssuedBy(&'a Nonces),
     /// This one. The caller sees to it that it is used once.
     Exactly(&'a [u8]),
-    /// Any. Right beside [`crate::Subject::Holder`], whose challenge stops a replay.
+    /// Any. Right beside [`crate::Subject::Addressed`] or [`crate::Subject::Holder`], whose challenge stops a replay.
     Any,
 }
 

@@ -17,10 +17,12 @@ pub struct Options {
     required: Vec<String>,
     levels: Vec<(String, Level)>,
     qualities: Vec<(String, u8)>,
+    ages: Vec<(String, Duration)>,
     pub(crate) max_age: Duration,
     pub(crate) allow_singles: bool,
     pub(crate) target: Option<Principal>,
     pub(crate) allow_queries_only: bool,
+    pub(crate) allow_no_audience: bool,
 }
 
 impl Options {
@@ -30,10 +32,12 @@ impl Options {
             required: Vec::new(),
             levels: Vec::new(),
             qualities: Vec::new(),
+            ages: Vec::new(),
             max_age: Duration::from_secs(5 * 60),
             allow_singles: false,
             target: None,
             allow_queries_only: false,
+            allow_no_audience: false,
         }
     }
 
@@ -52,6 +56,14 @@ impl Options {
     /// If the attribute is there, it must have at least this quality. One with no quality counts as 0.
     pub fn min_quality(mut self, key: impl Into<String>, quality: u8) -> Self {
         self.qualities.push((key.into(), quality));
+        self
+    }
+
+    /// If the attribute is there, the bundle must prove that it was verified at most this long before
+    /// the bundle's date. So the page must demand this age or a lesser one, or ask for the month, which
+    /// counts from its first moment. A single attribute has no age, and falls short.
+    pub fn verified_within(mut self, key: impl Into<String>, age: Duration) -> Self {
+        self.ages.push((key.into(), age));
         self
     }
 
@@ -81,8 +93,15 @@ impl Options {
         self
     }
 
-    /// Whether a value in a notice meets these demands. A notice has no quality, so it meets no
-    /// demand for one. Treat a change that falls short as a lapse.
+    /// Lets [`crate::Subject::Addressed`] also take a proof that names no audience, while pages that
+    /// make such proofs are still open. Any backend that such a page answers can replay them here.
+    pub fn allow_no_audience(mut self) -> Self {
+        self.allow_no_audience = true;
+        self
+    }
+
+    /// Whether a value in a notice meets these demands. A notice has no quality and no age, so it
+    /// meets no demand for either. Treat a change that falls short as a lapse.
     ///
     /// ```
     /// use attribute_hub_verify::{Level, Options};
@@ -96,6 +115,7 @@ impl Options {
         let applies = |demanded: &str| demanded == key || demanded == bare_name(key);
         self.levels.iter().all(|(demanded, minimum)| !applies(demanded) || level >= *minimum)
             && self.qualities.iter().all(|(demanded, minimum)| !applies(demanded) || *minimum == 0)
+            && !self.ages.iter().any(|(demanded, _)| applies(demanded))
     }
 
     pub(crate) fn check_demands(&self, attributes: &Attributes) -> Result<(), Error> {
@@ -110,6 +130,11 @@ impl Options {
         for (key, minimum) in &self.qualities {
             if attributes.get(key)?.is_some_and(|found| found.quality.unwrap_or(0) < *minimum) {
                 return Err(Error::BelowQuality { key: key.clone(), minimum: *minimum });
+            }
+        }
+        for (key, within) in &self.ages {
+            if attributes.get(key)?.is_some() && !attributes.is_verified_within(key, *within) {
+                return Err(Error::NotRecentlyVerified { key: key.clone(), within: *within });
             }
         }
         Ok(())

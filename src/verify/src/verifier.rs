@@ -2,8 +2,8 @@
 
 use crate::signature::{Network, Signatures};
 use crate::{
-    Attributes, CertifiedAttributes, DelegationChain, Error, MINUTE, NonceRule, Nonces, Options, Proof, SignedSingle,
-    Value, chain, error::at_most, evidence,
+    AddressedProof, Attributes, Audience, CertifiedAttributes, DelegationChain, Error, MINUTE, NonceRule, Nonces,
+    Options, Proof, SignedSingle, Value, chain, error::at_most, evidence,
 };
 use attribute_hub_types::Origin;
 use attribute_hub_types::signed::{Bundle, bundle_message, signing_canister, single_message};
@@ -27,8 +27,9 @@ const CLOCK_SKEW: u64 = 2 * MINUTE;
 /// fn log_in(verifier: &Verifier, challenges: &Nonces, body: &Json, now: u64) -> Result<String, Error> {
 ///     let chain = &DelegationChain::from_json(&body["delegationChain"])?;
 ///     let certified = &CertifiedAttributes::from_json(&body["certifiedAttributes"])?;
-///     let proof = &Proof::from_json(&body["proof"])?;
-///     let sender = Subject::Holder { chain, proof, challenges };
+///     let proof = &AddressedProof::from_json(&body["proof"])?;
+///     let audience = &"https://api.app.example".parse()?;
+///     let sender = Subject::Addressed { chain, proof, challenges, audience };
 ///     let attributes = verifier.verify(sender, certified, NonceRule::Any, &Options::new(), now)?;
 ///     Ok(attributes.verified_email()?.to_owned())
 /// }
@@ -45,7 +46,11 @@ pub struct Verifier {
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub enum Subject<'a> {
-    /// Whoever signed one of `challenges` with the chain's last key. This proves who is asking.
+    /// Whoever signed one of `challenges` with the chain's last key, for the backend at `audience`.
+    /// This proves who is asking, and that they meant to ask this backend.
+    Addressed { chain: &'a DelegationChain, proof: &'a AddressedProof, challenges: &'a Nonces, audience: &'a Audience },
+    /// The same with a proof that names no audience. Any other backend whose challenges the page
+    /// answers can obtain such a proof, so prefer [`Subject::Addressed`].
     Holder { chain: &'a DelegationChain, proof: &'a Proof, challenges: &'a Nonces },
     /// The chain's principal. Anyone who has seen a chain can present it.
     Chain(&'a DelegationChain),
@@ -109,7 +114,9 @@ impl Verifier {
         options.check_demands(&attributes)?;
 
         nonce.map_or(Ok(()), |nonce| redeem(&nonce))?;
-        if let Subject::Holder { proof, challenges, .. } = subject {
+        if let Subject::Holder { proof, challenges, .. }
+        | Subject::Addressed { proof: AddressedProof { proof, .. }, challenges, .. } = subject
+        {
             challenges.redeem(&proof.challenge, now)?;
         }
         Ok(attributes)
@@ -123,7 +130,7 @@ impl Verifier {
         options: &Options,
         now: u64,
     ) -> Result<(Attributes, Vec<u8>), Error> {
-        let mut bundle = Bundle::decode(data).map_err(|error| Error::malformed(error.0))?;
+        let (mut bundle, ages) = Bundle::decode_with_ages(data).map_err(|error| Error::malformed(error.0))?;
         self.check_origin(&bundle.origin)?;
         let issued_at = bundle.issued_at;
         if issued_at.saturating_sub(now) > CLOCK_SKEW {
@@ -133,7 +140,7 @@ impl Verifier {
             return Err(Error::TooOld { issued_at, now });
         }
         let nonce = std::mem::take(&mut bundle.nonce);
-        Ok((Attributes::of_bundle(principal, bundle), nonce))
+        Ok((Attributes::of_bundle(principal, bundle, ages), nonce))
     }
 
     pub(crate) fn check_signer(&self, signer: Option<Principal>) -> Result<(), Error> {
@@ -155,9 +162,8 @@ impl Verifier {
         signatures: &mut Signatures<'_>,
         now: u64,
     ) -> Result<&'a [u8], Error> {
-        let (chain, proof) = match subject {
-            Subject::Holder { chain, proof, .. } => (chain, Some(proof)),
-            Subject::Chain(chain) => (chain, None),
+        let chain = match subject {
+            Subject::Addressed { chain, .. } | Subject::Holder { chain, .. } | Subject::Chain(chain) => chain,
             Subject::Principal { principal, user_key } => {
                 self.check_signer(signing_canister(user_key))?;
                 let is_theirs = Principal::self_authenticating(user_key) == principal;
@@ -166,11 +172,23 @@ impl Verifier {
         };
         self.check_signer(signing_canister(&chain.public_key))?;
         let last_key = chain::verify(chain, options, signatures, now)?;
-        if let Some(Proof { challenge, signature }) = proof {
-            signatures.verify(last_key, &Proof::message(challenge), signature).map_err(|_| Error::BadProof)?;
-        }
+        check_proof(subject, last_key, options, signatures)?;
         Ok(&chain.public_key)
     }
+}
+
+fn check_proof(
+    subject: Subject<'_>,
+    key: &[u8],
+    options: &Options,
+    signatures: &mut Signatures<'_>,
+) -> Result<(), Error> {
+    let (message, signature) = match subject {
+        Subject::Addressed { proof, audience, .. } => (proof.message_for(audience, options)?, &proof.proof.signature),
+        Subject::Holder { proof, .. } => (Proof::message(&proof.challenge), &proof.signature),
+        Subject::Chain(_) | Subject::Principal { .. } => return Ok(()),
+    };
+    signatures.verify(key, &message, signature).map_err(|_| Error::BadProof)
 }
 
 fn check_presence(certified: &CertifiedAttributes, options: &Options) -> Result<(), Error> {

@@ -26,6 +26,8 @@ export interface Attribute {
   level: Level;
   /** 0 to 100, if the hub states it. */
   quality?: number;
+  /** When it was last verified, as "YYYY-MM" in UTC, if the app asked to see that and the value is verified. */
+  verifiedMonth?: string;
   evidence: Evidence[];
 }
 
@@ -33,6 +35,7 @@ export interface Certified {
   key: string;
   value: Variant;
   assurance: Assurance | undefined;
+  verifiedMonth: string | undefined;
   evidence: Evidence[];
 }
 
@@ -74,8 +77,15 @@ export function nameOf(key: string): string {
   return key.slice(key.lastIndexOf(":") + 1);
 }
 
-function describe({ key, value, assurance, evidence }: Certified): Attribute {
+function describe({ key, value, assurance, verifiedMonth, evidence }: Certified): Attribute {
   const unstated = answers(key, "verified_email") ? "verified" : "reported";
   const level = key.startsWith("self:") ? "self_asserted" : (assurance?.level ?? unstated);
-  return { key, value: plain(value), level, ...(assurance && { quality: assurance.quality }), evidence };
+  return {
+    key,
+    value: plain(value),
+    level,
+    ...(assurance && { quality: assurance.quality }),
+    ...(verifiedMonth && { verifiedMonth }),
+    evidence,
+  };
 }

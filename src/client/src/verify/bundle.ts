@@ -1,5 +1,6 @@
 import { Principal } from "@icp-sdk/core/principal";
 import { utf8ToBytes } from "@noble/hashes/utils";
+import { type Age, readAge } from "./age.js";
 import { LEVELS, type Level } from "./attributes.js";
 import { compare } from "./bytes.js";
 import { parsing } from "./error.js";
@@ -29,6 +30,7 @@ export interface Bundle {
   issuedAt: bigint;
   values: [string, Variant][];
   assurance: Map<string, Assurance>;
+  ages: Map<string, Age>;
   evidence: Map<string, UnverifiedEvidence[]>;
   terms: Terms;
 }
@@ -50,6 +52,7 @@ export function decodeBundle(data: Uint8Array): Bundle {
       issuedAt: natural(implicit("issued_at_timestamp_ns")),
       values: entries.filter(([key]) => !key.startsWith("implicit:")),
       assurance: byKey("assurance", readAssurance),
+      ages: byKey("verified", readAge),
       evidence: byKey("evidence", (list) => must(list.array).map(readEvidence)),
       terms: readTerms(implicit("terms") ?? { map: [] }),
     };

@@ -1,6 +1,8 @@
 import { concatBytes, utf8ToBytes } from "@noble/hashes/utils";
 
 export const MINUTE = 60_000_000_000n;
+/** How far this clock may be behind the network's. */
+export const CLOCK_SKEW = 2n * MINUTE;
 
 export function currentTime(): bigint {
   return BigInt(Date.now()) * 1_000_000n;

@@ -2,6 +2,7 @@
 // The SDK's `Certificate` cannot be used: it does not check the subnet's type.
 
 import { blsVerify } from "@icp-sdk/core/agent";
+import { lebDecode, PipeArrayBuffer } from "@icp-sdk/core/candid";
 import { bytesToHex, hexToBytes, utf8ToBytes } from "@noble/hashes/utils";
 import { compare, equal, inDomain, MINUTE, stripPrefix } from "./bytes.js";
 import { asArray, asBytes, asMap, decode, decodeTagged } from "./cbor.js";
@@ -62,6 +63,12 @@ export function verifyCertificate(bytes: Uint8Array, signer: Uint8Array, data: U
   vouched.delete(id);
   vouched.set(id, network.now);
   for (const oldest of [...vouched.keys()].slice(0, -MAX_REMEMBERED)) vouched.delete(oldest);
+}
+
+/** In nanoseconds since 1970, if it shows one. It counts only once `verifyCertificate` has passed. */
+export function certificateTime(bytes: Uint8Array): bigint | undefined {
+  const time = leaf(read(bytes, "not a certificate").tree, ["time"]);
+  return time && lebDecode(new PipeArrayBuffer(Uint8Array.from(time)));
 }
 
 function read(bytes: Uint8Array, otherwise: string): Certificate {

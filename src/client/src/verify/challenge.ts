@@ -4,14 +4,8 @@ import { equalBytes } from "@noble/curves/utils";
 import { hmac } from "@noble/hashes/hmac";
 import { sha256 } from "@noble/hashes/sha2";
 import { concatBytes, randomBytes } from "@noble/hashes/utils";
-import { currentTime, fromBase64, inDomain, MINUTE, toBase64 } from "./bytes.js";
+import { currentTime, fromBase64, MINUTE, toBase64 } from "./bytes.js";
 import { fail, parsing } from "./error.js";
-
-/** A challenge, signed by the last key of a chain. Plain JSON. */
-export interface Proof {
-  challenge: string;
-  signature: string;
-}
 
 /** Where several server processes share which challenges have been used. */
 export interface ChallengeStore {
@@ -72,20 +66,4 @@ export class Challenges {
   #tag(stamp: Uint8Array): Uint8Array {
     return hmac(sha256, this.#secret, stamp).subarray(0, 16);
   }
-}
-
-/**
- * In the browser: answers your own server's challenge with the identity from the sign-in.
- * The signature has a domain of its own, so no challenge can pass as a call or a delegation.
- */
-export async function signChallenge(
-  identity: { sign(message: Uint8Array): Promise<Uint8Array | ArrayBuffer> },
-  challenge: string,
-): Promise<Proof> {
-  const message = parsing("Malformed", "a challenge is base64", () => challengeMessage(challenge));
-  return { challenge, signature: toBase64(new Uint8Array(await identity.sign(message))) };
-}
-
-export function challengeMessage(challenge: string): Uint8Array {
-  return inDomain("attribute-hub-challenge", fromBase64(challenge));
 }

@@ -1,8 +1,14 @@
+export type { AdminLogEntry } from "./admin-log/entry.js";
+export { AdminLogError, type AdminLogErrorCode } from "./admin-log/error.js";
+export type { AdminLogOptions, SeenEntry } from "./admin-log/options.js";
+export type { AdminLogPage, FetchAdminLogPage } from "./admin-log/page.js";
+export { type VerifiedAdminLog, verifyAdminLog } from "./admin-log/verify.js";
 export type { Attribute, Attributes, Evidence, Level } from "./attributes.js";
 export type { Terms } from "./bundle.js";
-export { type ChallengeStore, Challenges, type Proof, signChallenge } from "./challenge.js";
+export { type ChallengeStore, Challenges } from "./challenge.js";
 export { VerifyError, type VerifyErrorCode } from "./error.js";
 export type { Issuer, VerifyOptions } from "./options.js";
 export { type CertifiedAttributes, pickAttribute } from "./presented.js";
+export { type Proof, signChallenge, signChallengeFor } from "./proof.js";
 export type { Value } from "./value.js";
 export { type Verified, verify } from "./verify.js";

@@ -2,11 +2,13 @@ import { IC_ROOT_KEY } from "@icp-sdk/core/agent";
 import { Principal } from "@icp-sdk/core/principal";
 import { hexToBytes } from "@noble/hashes/utils";
 import { LEVELS, type Level } from "./attributes.js";
+import { readAudience } from "./audience.js";
 import { currentTime } from "./bytes.js";
 import { blsKey } from "./certificate.js";
-import { Challenges, type Proof } from "./challenge.js";
+import { Challenges } from "./challenge.js";
 import { fail, parsing } from "./error.js";
 import { canonicalOrigin } from "./origin.js";
+import type { Proof } from "./proof.js";
 
 /** The hub's canister, and the network's DER root key (bytes or hex) where it is not mainnet's. */
 export type Issuer = string | Principal | { canisterId: string | Principal; rootKey?: Uint8Array | string };
@@ -18,6 +20,13 @@ export interface VerifyOptions {
   /** Demands a `proof` for one of these, which shows who is asking. Needs `origin`. */
   challenges?: Challenges;
   proof?: Proof;
+  /**
+   * The address at which pages reach this backend, as they give it to `signChallengeFor`. The proof must be
+   * for it. Take it from your settings: a request's `Host` header is the sender's choice. Needs `challenges`.
+   */
+  audience?: string | URL;
+  /** Also takes a proof that names no audience, which another backend can replay here. Needs `audience`. */
+  allowNoAudience?: boolean;
   /** The nonce that the bundle must hold. The caller sees to it that it is used once. */
   nonce?: Uint8Array;
   /** Attributes that must be there. */
@@ -26,6 +35,12 @@ export interface VerifyOptions {
   minLevel?: Record<string, Level>;
   /** For each of these attributes that is there, the least quality. One with no quality counts as 0. */
   minQuality?: Record<string, number>;
+  /**
+   * For each of these attributes that is there, how many nanoseconds before the bundle's date it may have
+   * been verified. The page must demand this age or a lesser one, or ask for the month, which counts from its
+   * first moment. A single attribute has no age, and falls short.
+   */
+  verifiedWithin?: Record<string, bigint>;
   /** How old a bundle may be. Default: 5 minutes. */
   maxAgeMs?: number;
   /** Takes single attributes with no bundle, which escape `origin` and `nonce`. Default: unless one of those is set. */
@@ -38,10 +53,16 @@ export interface VerifyOptions {
   now?: bigint;
 }
 
-export interface Settings {
+export interface KnownIssuer {
   hub: Principal;
+  /** Without its DER prefix. */
   rootKey: Uint8Array;
+}
+
+export interface Settings extends KnownIssuer {
   origin: string | undefined;
+  audience: string | undefined;
+  allowNoAudience: boolean;
   maxAge: bigint;
   allowSingles: boolean;
   target: Uint8Array | undefined;
@@ -50,11 +71,11 @@ export interface Settings {
 }
 
 const isBoolean = (value: unknown): boolean => typeof value === "boolean";
-const isAmount = (value: unknown): boolean => Number.isFinite(value) && (value as number) >= 0;
+export const isAmount = (value: unknown): boolean => Number.isFinite(value) && (value as number) >= 0;
 const isRecordOf = (fits: (value: unknown) => boolean) => (value: unknown) =>
   Object.prototype.toString.call(value) === "[object Object]" && Object.values(value as object).every(fits);
 
-const GUARDS = ["origin", "nonce", "challenges"];
+const GUARDS = ["origin", "nonce", "challenges", "audience"];
 
 /** A mistyped option must not switch a check off. */
 const FORMS: Record<keyof VerifyOptions, (value: unknown) => boolean> = {
@@ -62,10 +83,14 @@ const FORMS: Record<keyof VerifyOptions, (value: unknown) => boolean> = {
   challenges: (value) => value instanceof Challenges,
   // The sender's, so a bad one is their fault and not the settings'.
   proof: () => true,
+  // `readAudience` says what is wrong with it.
+  audience: () => true,
+  allowNoAudience: isBoolean,
   nonce: (value) => value instanceof Uint8Array,
   require: (value) => Array.isArray(value) && value.every((key) => typeof key === "string"),
   minLevel: isRecordOf((level) => LEVELS.includes(level as Level)),
   minQuality: isRecordOf(isAmount),
+  verifiedWithin: isRecordOf((age) => typeof age === "bigint" && age >= 0n),
   maxAgeMs: isAmount,
   allowSingles: isBoolean,
   target: (value) => typeof value === "string" || Principal.isPrincipal(value),
@@ -80,10 +105,26 @@ export function readSettings(issuer: Issuer, options: VerifyOptions): Settings {
     if (value === undefined && GUARDS.includes(name)) fail("InvalidConfig", `\`${name}\` is undefined`);
     if (value !== undefined && !FORMS[name as keyof VerifyOptions](value)) fail("InvalidConfig", `\`${name}\``);
   }
-  const { origin, challenges, proof, nonce, target } = options;
+  const { origin, challenges, proof, audience, allowNoAudience = false, nonce, target } = options;
   if (challenges && origin === undefined) fail("InvalidConfig", "`challenges` needs `origin`");
   if (proof !== undefined && !challenges) fail("InvalidConfig", "`proof` needs `challenges`");
+  if (audience !== undefined && !challenges) fail("InvalidConfig", "`audience` needs `challenges`");
+  if (allowNoAudience && audience === undefined) fail("InvalidConfig", "`allowNoAudience` needs `audience`");
 
+  return {
+    ...readIssuer(issuer),
+    origin: origin === undefined ? undefined : canonicalOrigin(origin),
+    audience: audience === undefined ? undefined : readAudience(audience),
+    allowNoAudience,
+    maxAge: readMaxAge(options.maxAgeMs),
+    allowSingles: options.allowSingles ?? (origin === undefined && nonce === undefined),
+    target: target === undefined ? undefined : principal(target, "`target`").toUint8Array(),
+    allowQueriesOnly: options.allowQueriesOnly ?? false,
+    now: options.now ?? currentTime(),
+  };
+}
+
+export function readIssuer(issuer: Issuer): KnownIssuer {
   const named = typeof issuer === "object" && issuer && "canisterId" in issuer ? issuer : { canisterId: issuer };
   const { canisterId, rootKey = IC_ROOT_KEY } = named;
   const badKey = "the root key is no BLS key in DER";
@@ -93,13 +134,12 @@ export function readSettings(issuer: Issuer, options: VerifyOptions): Settings {
   return {
     hub: principal(canisterId, "the issuer names no canister"),
     rootKey: blsKey(der) ?? fail("InvalidConfig", badKey),
-    origin: origin === undefined ? undefined : canonicalOrigin(origin),
-    maxAge: BigInt(Math.floor(options.maxAgeMs ?? 300_000)) * 1_000_000n,
-    allowSingles: options.allowSingles ?? (origin === undefined && nonce === undefined),
-    target: target === undefined ? undefined : principal(target, "`target`").toUint8Array(),
-    allowQueriesOnly: options.allowQueriesOnly ?? false,
-    now: options.now ?? currentTime(),
   };
+}
+
+/** In nanoseconds. */
+export function readMaxAge(milliseconds = 300_000): bigint {
+  return BigInt(Math.floor(milliseconds)) * 1_000_000n;
 }
 
 function principal(given: string | Principal, otherwise: string): Principal {

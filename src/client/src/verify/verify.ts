@@ -3,17 +3,18 @@
 import { requestIdOf } from "@icp-sdk/core/agent";
 import type { DelegationChain, JsonnableDelegationChain } from "@icp-sdk/core/identity";
 import { Principal } from "@icp-sdk/core/principal";
-import { Attributes, type Certified, type Evidence, LEVELS } from "./attributes.js";
+import { Attributes, type Certified, type Evidence } from "./attributes.js";
 import { type Bundle, decodeBundle, type Terms } from "./bundle.js";
-import { equal, fromBase64, inDomain, MINUTE } from "./bytes.js";
+import { CLOCK_SKEW, equal, inDomain, MINUTE } from "./bytes.js";
 import { verifyChain } from "./chain.js";
-import { challengeMessage, type Proof } from "./challenge.js";
+import { checkDemands } from "./demands.js";
 import { atMost, fail, parsing } from "./error.js";
 import { verifyEvidence } from "./evidence.js";
 import { type CanisterKey, canisterKey } from "./keys.js";
 import { type Issuer, readSettings, type Settings, type VerifyOptions } from "./options.js";
 import { canonicalOrigin } from "./origin.js";
 import { type CertifiedAttributes, type Presented, readCertified, readChain, type Single } from "./presented.js";
+import { checkProof } from "./proof.js";
 import { Signatures } from "./signatures.js";
 import { decodeSingle } from "./value.js";
 
@@ -31,15 +32,13 @@ export interface Verified {
 const MAX_BUNDLE_BYTES = 1 << 20;
 const MAX_SINGLES = 100;
 const SINGLE_LIFETIME = 30n * MINUTE;
-/** How far this clock may be behind the network's. */
-const CLOCK_SKEW = 2n * MINUTE;
 
 /**
  * Checks every signature, and that the hub certified these attributes for the chain's principal.
  * Throws a `VerifyError`.
  *
  * With three arguments it shows neither who sent them nor for which app: store the result under
- * `principal`, and grant nothing for it. To log someone in, pass `origin`, `challenges` and `proof`.
+ * `principal`, and grant nothing for it. To log someone in, pass `origin`, `audience`, `challenges` and `proof`.
  */
 export async function verify(
   delegationChain: DelegationChain | JsonnableDelegationChain | string,
@@ -57,12 +56,12 @@ export async function verify(
   const userKey = canisterKey(chain.publicKey);
   if (!userKey || !equal(userKey.signer, settings.hub.toUint8Array())) fail("WrongSigner", settings.hub.toText());
   const lastKey = await verifyChain(chain, settings, signatures);
-  const challenge = options.challenges && (await checkProof(options.proof, lastKey, signatures));
+  const challenge = options.challenges && (await checkProof(options.proof, lastKey, signatures, settings));
 
   const singles = presented.singles.map((single) => checkSingle(single, userKey, signatures, now));
   const bundle = presented.bundle && checkBundle(presented.bundle, userKey, signatures, settings);
   const attributes = new Attributes(bundle ? await withEvidence(bundle, signatures, now) : singles);
-  checkDemands(attributes, options);
+  checkDemands(attributes, bundle, options);
 
   if (bundle && options.nonce && !equal(bundle.nonce, options.nonce)) fail("WrongNonce");
   if (challenge !== undefined) await options.challenges?.redeem(challenge, now);
@@ -83,17 +82,6 @@ function checkPresence({ bundle, singles }: Presented, settings: Settings): void
   else if (!settings.allowSingles) fail("BundleRequired");
 }
 
-/** Gives the challenge. */
-async function checkProof(proof: Proof | undefined, key: Uint8Array, signatures: Signatures): Promise<string> {
-  try {
-    const { challenge, signature } = proof as Proof;
-    await signatures.verify(key, challengeMessage(challenge), fromBase64(signature));
-    return challenge;
-  } catch {
-    return fail("BadProof");
-  }
-}
-
 function checkSingle(single: Single, userKey: CanisterKey, signatures: Signatures, now: bigint): Certified {
   const { key, value, expiration, signature } = single;
   if (key === "expiration" || key.startsWith("implicit:")) fail("Malformed", "a single attribute's key is reserved");
@@ -101,7 +89,7 @@ function checkSingle(single: Single, userKey: CanisterKey, signatures: Signature
   signatures.verifyAttribute(userKey, message, signature);
   if (expiration < now) fail("AttributeExpired", key);
   const decoded = parsing("Malformed", "not an attribute's value", () => decodeSingle(value));
-  return { key, value: decoded, assurance: undefined, evidence: [] };
+  return { key, value: decoded, assurance: undefined, verifiedMonth: undefined, evidence: [] };
 }
 
 function checkBundle(
@@ -127,21 +115,13 @@ async function withEvidence(bundle: Bundle, signatures: Signatures, now: bigint)
   for (const [key, value] of bundle.values) {
     const evidence: Evidence[] = [];
     for (const one of bundle.evidence.get(key) ?? []) evidence.push(await verifyEvidence(key, one, signatures, now));
-    all.push({ key, value, assurance: bundle.assurance.get(key), evidence });
+    all.push({
+      key,
+      value,
+      assurance: bundle.assurance.get(key),
+      verifiedMonth: bundle.ages.get(key)?.month,
+      evidence,
+    });
   }
   return all;
-}
-
-function checkDemands(attributes: Attributes, options: VerifyOptions): void {
-  for (const key of options.require ?? []) {
-    if (!attributes.details(key)) fail("MissingAttribute", key);
-  }
-  for (const [key, minimum] of Object.entries(options.minLevel ?? {})) {
-    const found = attributes.details(key);
-    if (found && LEVELS.indexOf(found.level) < LEVELS.indexOf(minimum)) fail("BelowLevel", `${key}: ${minimum}`);
-  }
-  for (const [key, minimum] of Object.entries(options.minQuality ?? {})) {
-    const found = attributes.details(key);
-    if (found && (found.quality ?? 0) < minimum) fail("BelowQuality", `${key}: ${minimum}`);
-  }
 }

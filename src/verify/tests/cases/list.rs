@@ -44,6 +44,8 @@ pub fn all() -> Vec<Json> {
         group(&mut cases);
     }
     crate::encodings::add(&mut cases);
+    crate::ages::add(&mut cases);
+    crate::audiences::add(&mut cases);
     cases.0
 }
 

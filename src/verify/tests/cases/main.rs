@@ -1,6 +1,8 @@
 //! Runs `cases.json`, which the TypeScript verifier runs too, and holds it equal to its generator.
 //! After a change to `list.rs`, run this test with `UPDATE_CASES=1`.
 
+mod ages;
+mod audiences;
 mod encodings;
 mod keys;
 mod list;
@@ -81,6 +83,22 @@ fn a_bundles_nonce_works_once_and_a_refusal_does_not_use_it_up() {
     assert_eq!(verify(Options::new().require("name")), Some("MissingAttribute"));
     assert_eq!(verify(Options::new()), None);
     assert_eq!(verify(Options::new()), Some("NonceUsed"));
+}
+
+#[test]
+fn a_notice_meets_no_demand_for_an_age() {
+    let options = Options::new().verified_within("email", Duration::MAX);
+    assert!(!options.admits("email", Level::Verified));
+    assert!(!options.admits("openid:https://accounts.google.com:email", Level::Verified));
+    assert!(options.admits("name", Level::SelfAsserted));
+}
+
+#[test]
+fn a_demanded_age_past_64_bits_does_not_wrap_around() {
+    let ages = Value::map([("email", Value::map([("within_ns", Value::nat(u64::MAX))]))]);
+    let (chain, certified) = presented(&scene::step(|s| s.share("implicit:verified", ages)).0);
+    let options = Options::new().verified_within("email", Duration::from_nanos(u64::MAX) + Duration::from_nanos(1));
+    verifier(ORIGIN).unwrap().verify(Subject::Chain(&chain), &certified, NonceRule::Any, &options, NOW).unwrap();
 }
 
 #[test]
@@ -169,7 +187,13 @@ fn run(verifier: &Verifier, challenges: &Nonces, step: &Json) -> Result<Attribut
     let chain = &DelegationChain::from_json(&step["chain"])?;
     let certified = CertifiedAttributes::from_json(&step["certified"])?;
     let proof = given.get("challenges").map(|_| Proof::from_json(&given["proof"])).transpose()?;
-    let subject = proof.as_ref().map_or(Subject::Chain(chain), |proof| Subject::Holder { chain, proof, challenges });
+    let audience = given["audience"].as_str().map(str::parse::<Audience>).transpose()?;
+    let addressed = audience.as_ref().map(|_| AddressedProof::from_json(&given["proof"])).transpose()?;
+    let subject = match (addressed.as_ref().zip(audience.as_ref()), &proof) {
+        (Some((proof, audience)), _) => Subject::Addressed { chain, proof, challenges, audience },
+        (None, Some(proof)) => Subject::Holder { chain, proof, challenges },
+        (None, None) => Subject::Chain(chain),
+    };
     let nonce = given["nonce"].as_str().map(|text| STANDARD.decode(text).unwrap());
     let rule = nonce.as_deref().map_or(NonceRule::Any, NonceRule::Exactly);
     verifier.verify(subject, &certified, rule, &options(given), given["now"].as_str().unwrap().parse().unwrap())
@@ -184,6 +208,10 @@ fn options(given: &Json) -> Options {
                 by_key.fold(options, |all, (key, to)| all.min_level(key, Level::parse(to.as_str().unwrap()).unwrap()))
             }
             "minQuality" => by_key.fold(options, |all, (key, to)| all.min_quality(key, to.as_u64().unwrap() as u8)),
+            "verifiedWithin" => by_key.fold(options, |all, (key, age)| {
+                all.verified_within(key, Duration::from_nanos(age.as_str().unwrap().parse().unwrap()))
+            }),
+            "allowNoAudience" if value == true => options.allow_no_audience(),
             "maxAgeMs" => options.max_age(Duration::from_millis(value.as_u64().unwrap())),
             "target" => options.target(value.as_str().unwrap().parse().unwrap()),
             "allowSingles" if value == true => options.allow_singles(),
@@ -203,6 +231,7 @@ fn describe(found: &Attribute) -> Json {
         "value": value(&found.value),
         "level": found.level.as_str(),
         "quality": found.quality,
+        "verifiedMonth": found.verified_month.map(|month| month.to_string()),
         "evidence": evidence.collect::<Vec<_>>(),
     })
 }

@@ -33,7 +33,7 @@ pub struct Scene {
     /// What the network certifies, if not the tree.
     pub certified_data: Option<[u8; 32]>,
     pub proof: Option<([u8; 32], Key)>,
-    /// Those of the TypeScript verifier, with `now` and `nonce` as text and `challenges` as a flag.
+    /// Those of the TypeScript verifier, with `now`, `nonce` and ages as text and `challenges` as a flag.
     pub options: Json,
 }
 

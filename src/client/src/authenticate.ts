@@ -19,7 +19,7 @@ import { HubWindow } from "./window.js";
 
 /**
  * One attribute to ask for. A person can call the hub with a request of their own, so the backend
- * must pass `required`, `minLevel` and `minQuality` to `verify` as well.
+ * must pass `required`, `minLevel`, `minQuality` and `verifiedWithin` to `verify` as well.
  */
 export interface AttributeRequest {
   /** `[source:]name`, such as `email` or `openid:https://accounts.google.com:email`. */
@@ -31,6 +31,8 @@ export interface AttributeRequest {
   minLevel?: "self_asserted" | "reported" | "verified";
   /** 0 to 100. */
   minQuality?: number;
+  /** In nanoseconds: the value must have been verified no longer ago than this. The bundle then says so. */
+  verifiedWithin?: bigint;
 }
 
 export interface AuthenticateOptions {
@@ -43,6 +45,8 @@ export interface AuthenticateOptions {
   nonce?: Uint8Array | PromiseLike<Uint8Array>;
   /** Have each attribute's level and quality certified too. */
   assurance?: boolean;
+  /** Have the month certified in which each verified attribute was last verified. */
+  verifiedMonth?: boolean;
   /** Ask for the issuers' own signed assertions, which takes a consent of its own. */
   evidence?: boolean;
   /** The canister or service that hears of changes, revocations and erasure. */
@@ -122,9 +126,11 @@ async function signIn(
     publicKey: toBase64(key.getPublicKey().toDer()),
     maxTimeToLive: options.maxTimeToLive?.toString(),
     targets: options.targets?.map(String),
-    attributes: options.attributes,
+    // What is no list goes as it is, and the hub's page names the fault.
+    attributes: Array.isArray(options.attributes) ? options.attributes.map(attributeParam) : options.attributes,
     nonce: toBase64(await nonce),
     assurance: options.assurance,
+    verifiedMonth: options.verifiedMonth,
     evidence: options.evidence,
     backend: options.backend?.toString(),
     offers: options.offers,
@@ -148,6 +154,12 @@ async function signIn(
     signer: { canisterId: signerOf(delegationChain) },
   });
   return { delegationChain, certifiedAttributes: { bundle, singles }, identity, identityWithAttributes };
+}
+
+/** A message is JSON, in which a 64-bit number is a decimal string. */
+function attributeParam(request: string | AttributeRequest): unknown {
+  if (typeof request === "string" || typeof request?.verifiedWithin !== "bigint") return request;
+  return { ...request, verifiedWithin: request.verifiedWithin.toString() };
 }
 
 function authorizeUrl({ hub, directOpenIdAuth }: AuthenticateOptions): URL {

@@ -1,10 +1,10 @@
-import { type AuthenticateOptions, authenticate, signChallenge } from "../../../client/src/index.js";
+import { type AuthenticateOptions, authenticate, signChallengeFor } from "../../../client/src/index.js";
 import { config, GOOGLE } from "./config.ts";
 import { onClick } from "./page.ts";
 
 async function signIn(request: Partial<AuthenticateOptions>): Promise<string> {
   const { delegationChain, certifiedAttributes, identity } = await authenticate({ hub: config.hub, ...request });
-  const proof = await signChallenge(identity, await ask("/challenge"));
+  const proof = await signChallengeFor(identity, await ask("/challenge"), config.backend);
   return ask("/greet", JSON.stringify({ delegationChain, certifiedAttributes, proof }));
 }
 

@@ -83,7 +83,7 @@ fn apply(notice: Notice) {
     // A notice can be late: the user may have registered again since.
     let Some(mut user) = USERS.get(notice.user).filter(|user| user.signed_at <= notice.at) else { return };
     let (key, value) = match notice.event {
-        // If you demand a level or a quality at registration, check `Options::admits` here.
+        // If you demand a level, a quality or an age at registration, check `Options::admits` here.
         Some(NoticeEvent::Changed { key, value, .. }) => (key, Some(value)),
         Some(NoticeEvent::Lapsed { key } | NoticeEvent::Revoked { key }) => (key, None),
         Some(NoticeEvent::Erase) => return USERS.remove(notice.user),

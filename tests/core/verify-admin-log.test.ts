@@ -90,6 +90,13 @@ test("a log is refused unless this network certified it for this hub", async () 
   await refused(check(node(shorter, { ...CERTIFIED, witness: Cbor.encode(witnessOf(shorter[0])) })), "NotCertified");
 });
 
+test("an empty log is certified as 32 zero bytes", async () => {
+  const empty = await certify(labeled("admin_log", [3, new Uint8Array(32)]));
+  assert.deepEqual((await check(node([], empty))).entries, []);
+  await refused(check(node(LOG, empty)), "BrokenChain");
+  await refused(check(node([], empty), { seen: { index: 0, hash: sha256(LOG[4]) } }), "EntryGone");
+});
+
 test("a node cannot pass the log off as empty", async () => {
   await refused(check(node([], CERTIFIED)), "BrokenChain");
   const hidden = [4, await reconstruct(witnessOf(LOG[0]))];

@@ -1,7 +1,7 @@
 // From the root key, through the hub's certified data, to the hash of the log's newest entry.
 
 import { bytesToHex } from "@noble/hashes/utils";
-import { CLOCK_SKEW, currentTime } from "../bytes.js";
+import { CLOCK_SKEW, currentTime, equal } from "../bytes.js";
 import { decode } from "../cbor.js";
 import { certificateTime, verifyCertificate } from "../certificate.js";
 import { type KnownIssuer, readMaxAge } from "../options.js";
@@ -11,10 +11,12 @@ import type { AdminLogOptions } from "./options.js";
 import type { AdminLogPage } from "./page.js";
 
 export interface Head {
-  /** That of the newest entry. */
-  hash: string;
+  /** That of the newest entry. An empty log has none. */
+  hash: string | undefined;
   certifiedAt: bigint;
 }
+
+const EMPTY_LOG = new Uint8Array(32);
 
 export function verifyHead(page: AdminLogPage, { hub, rootKey }: KnownIssuer, options: AdminLogOptions): Head {
   const now = options.now ?? currentTime();
@@ -27,7 +29,7 @@ export function verifyHead(page: AdminLogPage, { hub, rootKey }: KnownIssuer, op
   const certifiedAt = certificateTime(certificate) ?? refuse("NotCertified", "the certificate shows no time");
   checkFreshness(certifiedAt, now, options);
   const hash = leaf(witness, ["admin_log"]) ?? refuse("NotCertified", "the witness does not show `admin_log`");
-  return { hash: bytesToHex(hash), certifiedAt };
+  return { hash: equal(hash, EMPTY_LOG) ? undefined : bytesToHex(hash), certifiedAt };
 }
 
 function checkFreshness(certifiedAt: bigint, now: bigint, { maxAgeMs, seen }: AdminLogOptions): void {

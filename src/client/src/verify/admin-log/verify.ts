@@ -55,6 +55,7 @@ function readLinked(line: string, newer: AdminLogEntry | undefined, head: Head):
 }
 
 function checkComplete(entries: AdminLogEntry[], head: Head): void {
+  if (head.hash === undefined) return;
   const oldest = entries.at(-1) ?? refuse("BrokenChain", `the entry ${head.hash} is certified, and none came`);
   if (oldest.index !== 0 || oldest.previous !== null) refuse("BrokenChain", `none came before entry ${oldest.index}`);
 }

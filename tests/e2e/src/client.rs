@@ -80,6 +80,7 @@ macro_rules! methods {
 }
 
 methods! {
+    query get_admin_log(PageRequest) -> AdminLog;
     query find_passkey(FindPasskey) -> FoundPasskey;
     update sign_in_openid(SignInOpenId) -> SignedIn;
     update sign_in_key(SignInKey) -> SignedIn;
@@ -87,6 +88,9 @@ methods! {
     query get_me() -> Me;
     update link_openid(LinkOpenId) -> Method;
     update add_key(NewKey) -> Method;
+    update set_always_ask(SetAlwaysAsk) -> ();
+    update undo_correction(ById) -> ();
+    update switch_off(Switch) -> ();
     update remove_method(ById) -> ();
     update sign_out(SignOut) -> ();
     update set_terms(Terms) -> ();

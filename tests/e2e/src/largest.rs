@@ -103,6 +103,8 @@ pub fn issuer(id: Principal, names: &[String]) -> Issuer {
 
 pub fn settings(mailer: Principal) -> SettingsChange {
     SettingsChange {
+        caretakers: Some((0..ADMINS.max).map(|number| principal(1000 + number)).collect()),
+        verification_days: None,
         admins: Some((0..ADMINS.max).map(principal).collect()),
         mailer: Some(Change::Set(Mailer { id: mailer, url: url("mailer") })),
         domains: Some((0..DOMAINS.max).map(host).collect()),
@@ -156,6 +158,8 @@ pub fn provider(number: usize) -> ProviderConfig {
         short_name: Some(name(number)),
         jwks_uri: Some(KEYS_URL.into()),
         authorization_endpoint: Some(url(number)),
+        // The last is that of the addresses in tests.
+        email_domains: Some((1..EMAIL_DOMAINS.max).map(host).chain(["example.org".into()]).collect()),
         ..ProviderConfig::default()
     }
 }

@@ -127,7 +127,7 @@ fn new_hub() -> Hub {
             seed_keys,
             ..Default::default()
         };
-        admin::configure(hub, Config { providers: Some(vec![config]), settings: None })?;
+        admin::configure(hub, Principal::anonymous(), Config { providers: Some(vec![config]), settings: None })?;
         let key = NewKey { public_key: vec![0x30, 1, 0].into(), label: "K".into(), kind: KeyKind::RecoveryPhrase };
         sign_in::sign_up(hub, LOGIN, SignUp { key, app: None })
     };

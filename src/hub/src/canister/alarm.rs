@@ -1,6 +1,7 @@
 //! The one timer that is set for the first job of the schedule.
 
-use ic_cdk::api::time;
+use crate::store::limits::MINUTE;
+use ic_cdk::api::{global_timer_set, time};
 use ic_cdk_timers::{TimerId, clear_timer, set_timer, set_timer_interval};
 use std::{cell::Cell, time::Duration};
 
@@ -26,6 +27,13 @@ pub fn set(due: Option<u64>) {
     if let Some(due) = due {
         let wait = Duration::from_nanos(due.saturating_sub(time()));
         SET_FOR.set(Some((due, set_timer(wait, async { ring() }))));
+    }
+}
+
+/// Loading a snapshot brings back the timers' heap and not the IC's timer, and runs no hook.
+pub fn revive_if_overdue(now: u64) {
+    if SET_FOR.get().is_some_and(|(due, _)| due + MINUTE < now) {
+        global_timer_set(now);
     }
 }
 

@@ -7,30 +7,34 @@ use crate::{
 };
 use attribute_hub_types::api::Config;
 use candid::DecoderConfig;
-use ic_cdk::api::{canister_self, is_controller, msg_arg_data, root_key, time};
+use ic_cdk::api::{canister_self, canister_version, is_controller, msg_arg_data, msg_caller, root_key, time};
 use ic_stable_structures::DefaultMemoryImpl;
 
 #[ic_cdk::init(hidden)]
 fn init() {
-    start(argument());
+    start("install", argument());
 }
 
 #[ic_cdk::post_upgrade]
 fn post_upgrade() {
-    start(argument());
+    start("upgrade", argument());
 }
 
 /// A trap here fails the install or upgrade, and the old code runs on.
-fn start(config: Option<Config>) {
+fn start(action: &str, config: Option<Config>) {
     let hub = Hub::open(DefaultMemoryImpl::default(), canister_self(), time());
     let mut hub = hub.unwrap_or_else(|error| ic_cdk::trap(error.to_string()));
     hub.is_controller = is_controller;
+    hub.canister_version = canister_version;
     state::install(hub, Site::new(canister_self(), &root_key()));
     alarm::start(timer::tick);
-    if let Err(cause) = state::change(|hub| admin::configure(hub, config.unwrap_or_default())) {
+    let configured = state::change(|hub| {
+        admin::note_new_code(hub, msg_caller(), action);
+        admin::configure(hub, msg_caller(), config.unwrap_or_default())
+    });
+    if let Err(cause) = configured {
         ic_cdk::trap(format!("The argument is refused. {cause}"));
     }
-    state::with_hub(|hub| state::publish_domains(hub));
 }
 
 /// Candid skips a misspelt field and reads a mistyped `opt` as `null`, and a hub that silently starts

@@ -25,6 +25,8 @@ pub struct Method {
 pub enum Callers {
     Logins,
     Admins,
+    /// Admins and caretakers.
+    Staff,
     /// Those who are about to sign in. Their call can cost a signature check before they are known.
     Newcomers,
     /// Backends, which may have to read by an update call.
@@ -47,14 +49,15 @@ impl Method {
     }
 
     pub fn needs_known_caller(&self) -> bool {
-        matches!(self.callers, Callers::Logins | Callers::Admins)
+        matches!(self.callers, Callers::Logins | Callers::Admins | Callers::Staff)
     }
 
     /// Refuses one who is not signed in, or no admin, where the method is for those alone.
     pub fn check_known(&self, hub: &mut Hub, caller: Principal) -> Result<()> {
         match self.callers {
             Callers::Logins => access::read_as(hub, caller, |_| Ok(())),
-            Callers::Admins => access::admit_admin(hub, caller),
+            Callers::Admins => access::admit_admin(hub, caller).map(drop),
+            Callers::Staff => access::admit_staff(hub, caller).map(drop),
             Callers::Newcomers | Callers::Backends | Callers::Named | Callers::Anyone => Ok(()),
         }
     }
@@ -68,7 +71,7 @@ impl Method {
     pub fn admit_by_caller(&self, hub: &mut Hub, caller: Principal) -> Option<Result<()>> {
         match self.callers {
             Callers::Logins => Some(access::admit_login(hub, caller)),
-            Callers::Admins => Some(access::admit_admin(hub, caller)),
+            Callers::Admins | Callers::Staff => Some(self.check_known(hub, caller)),
             Callers::Newcomers | Callers::Backends | Callers::Named | Callers::Anyone => None,
         }
     }

@@ -12,8 +12,8 @@ use super::{
 use crate::{
     Result,
     flows::{
-        admin, app_sessions, authorize, connections, guest, hub::Hub, inbox, invite, jobs, mailed_code, methods,
-        notices, offer, own_claims, providers, relations, sign_in, sign_out,
+        admin, admin_log, app_sessions, authorize, connections, guest, hub::Hub, inbox, invite, jobs, mailed_code,
+        methods, notices, offer, own_claims, providers, relations, sign_in, sign_out, switch_off,
     },
     protocols::data_file::{read, write},
 };
@@ -74,6 +74,7 @@ macro_rules! methods {
     (@rehearse query $($rest:tt)*) => { |_, _, _| Ok(()) };
     (@rehearse $kind:ident Logins $($rest:tt)*) => { |_, _, _| Ok(()) };
     (@rehearse $kind:ident Admins $($rest:tt)*) => { |_, _, _| Ok(()) };
+    (@rehearse $kind:ident Staff $($rest:tt)*) => { |_, _, _| Ok(()) };
     (@rehearse $kind:ident $callers:ident $arguments:tt $flow:expr, $rehearsal:expr) => {
         methods!(@rehearse $kind $callers $arguments $rehearsal)
     };
@@ -90,6 +91,7 @@ methods! {
     query list_providers() -> Vec<Provider>, Anyone, Fixed, providers::list;
     query list_definitions() -> Vec<Definition>, Anyone, Fixed, admin::list_definitions;
     query list_issuers() -> Vec<Issuer>, Anyone, Fixed, admin::list_issuers;
+    query get_admin_log(arg: PageRequest) -> Reply<AdminLog>, Anyone, Fixed, read_admin_log;
     query http_request(arg: HttpRequest<'static>) -> HttpResponse<'static>, Anyone, Form, web::answer_query;
     update http_request_update(arg: HttpUpdateRequest<'static>) -> HttpResponse<'static>,
         Anyone, Form, web::answer_update, rehearsed by web::rehearse_update;
@@ -111,6 +113,7 @@ methods! {
     update add_key(arg: NewKey) -> Reply<Method>, Logins, Parts(AUTHENTICATOR), methods::add_authenticator;
     update remove_method(arg: ById) -> Reply<()>, Logins, Fixed, methods::remove;
     update set_terms(arg: Terms) -> Reply<()>, Logins, Fixed, methods::set_terms;
+    update set_always_ask(arg: SetAlwaysAsk) -> Reply<()>, Logins, Fixed, methods::set_always_ask;
     query export_data(arg: PageRequest) -> Reply<ExportChunk>, Logins, Fixed, write::chunk;
     update import_data(arg: ImportData) -> Reply<Imported>, Logins, File, read::import;
 
@@ -118,6 +121,7 @@ methods! {
     query list_claims() -> Reply<Vec<Claim>>, Logins, Fixed, own_claims::list;
     update set_claim(arg: SetClaim) -> Reply<Claim>, Logins, Parts(NAME + VALUE), own_claims::set;
     update set_claim_active(arg: SetClaimActive) -> Reply<()>, Logins, Parts(VALUE), inbox::set_active;
+    update undo_correction(arg: ById) -> Reply<()>, Logins, Fixed, inbox::undo_correction;
     update delete_claim(arg: ById) -> Reply<()>, Logins, Fixed, own_claims::delete;
     update start_email_check(arg: StartEmailCheck) -> Reply<EmailCheck>, Logins, Parts(VALUE), mailed_code::start;
     query list_personas() -> Reply<Vec<Persona>>, Logins, Fixed, own_claims::list_personas;
@@ -176,10 +180,13 @@ methods! {
     update set_issuer(arg: Issuer) -> Reply<()>, Admins, Parts(ISSUER), admin::set_issuer;
     update remove_issuer(arg: RemoveIssuer) -> Reply<()>, Admins, Fixed, admin::remove_issuer;
     query get_settings() -> Reply<Settings>, Admins, Fixed, admin::get_settings;
-    update update_settings(arg: SettingsChange) -> Reply<Settings>, Admins, Parts(SETTINGS), change_settings;
-    query get_workload() -> Reply<Workload>, Admins, Fixed, jobs::get_workload;
-    update set_daily_caps(arg: DailyCapsChange) -> Reply<DailyCaps>, Admins, Fixed, admin::set_daily_caps;
-    update restart_jobs() -> Reply<RestartedJobs>, Admins, Fixed, jobs::restart_parked;
+    update update_settings(arg: SettingsChange) -> Reply<Settings>, Admins, Parts(SETTINGS), admin::update_settings;
+
+    // Admins and caretakers.
+    update switch_off(arg: Switch) -> Reply<()>, Staff, Parts(2 * URL), switch_off::switch_off;
+    query get_workload() -> Reply<Workload>, Staff, Fixed, jobs::get_workload;
+    update set_daily_caps(arg: DailyCapsChange) -> Reply<DailyCaps>, Staff, Fixed, admin::set_daily_caps;
+    update restart_jobs() -> Reply<RestartedJobs>, Staff, Fixed, jobs::restart_parked;
 }
 
 fn fetch_signed(hub: &mut Hub, caller: Principal, ticket: Ticket) -> Result<Signed> {
@@ -190,6 +197,8 @@ fn fetch_delegation(hub: &mut Hub, caller: Principal, wanted: AppGetDelegation) 
     app_sessions::get_delegation(hub, caller, wanted, state::proof())
 }
 
-fn change_settings(hub: &mut Hub, caller: Principal, change: SettingsChange) -> Result<Settings> {
-    admin::update_settings(hub, caller, change).inspect(|_| state::publish_domains(hub))
+fn read_admin_log(hub: &mut Hub, _: Principal, PageRequest { cursor }: PageRequest) -> Result<AdminLog> {
+    let (entries, next) = admin_log::page(hub, cursor);
+    let certificate = ic_cdk::api::data_certificate().map(Into::into);
+    Ok(AdminLog { entries, next, certificate, witness: state::rest().witness_of_log(hub).into() })
 }

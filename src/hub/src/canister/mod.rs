@@ -8,7 +8,8 @@
 
 pub mod alarm;
 pub mod call;
-pub mod inspect;
+pub mod certified;
+mod inspect;
 pub mod interface;
 pub mod lifecycle;
 pub mod lifting;

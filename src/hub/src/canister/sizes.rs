@@ -44,7 +44,7 @@ pub const LABEL: usize = CHARACTER * limits::LABEL_CHARS.max;
 pub const TOKEN: usize = limits::TOKEN_BYTES.max + HASH + limits::VALUE_BYTES.max;
 pub const AUTHENTICATOR: usize = PUBLIC_KEY + CREDENTIAL + LABEL;
 pub const KEY_REQUESTS: usize = limits::REQUEST_KEYS.max * (ITEM + KEY + CHARACTER * limits::PURPOSE_CHARS.max);
-pub const REQUEST: usize = ORIGIN + 2 * PUBLIC_KEY + limits::TARGETS.max * PRINCIPAL + KEY_REQUESTS + URL;
+pub const REQUEST: usize = 2 * ORIGIN + 2 * PUBLIC_KEY + limits::TARGETS.max * PRINCIPAL + KEY_REQUESTS + URL;
 const DECISION: usize = ITEM + KEY + VALUE + limits::OFFERED_CLAIMS_OF_A_NAME.max * PRINCIPAL;
 pub const DECISIONS_OF_A_REQUEST: usize = limits::REQUEST_KEYS.max * DECISION;
 pub const DECISIONS_OF_AN_APP: usize = limits::GRANTS.max * DECISION;
@@ -52,10 +52,11 @@ pub const KEYS_OF_AN_APP: usize = limits::GRANTS.max * (ITEM + KEY);
 pub const OFFER: usize = ORIGIN + NAME + VALUE + limits::EVIDENCE_BYTES.max;
 pub const PERSONA: usize = 2 * LABEL + limits::PERSONA_DEFAULTS.max * (ITEM + NAME);
 
-pub const PROVIDER: usize = 4 * URL + NAME + LABEL + limits::KEY_SET_BYTES.max;
+pub const PROVIDER: usize =
+    4 * URL + NAME + LABEL + limits::KEY_SET_BYTES.max + limits::EMAIL_DOMAINS.max * (ITEM + ORIGIN);
 pub const DEFINITION: usize = (1 + limits::FIELDS.max) * (ITEM + NAME + LABEL);
 pub const ISSUER: usize = LABEL + limits::ISSUER_NAMES.max * (ITEM + NAME);
-pub const SETTINGS: usize = limits::ADMINS.max * PRINCIPAL + URL + limits::DOMAINS.max * (ITEM + ORIGIN);
+pub const SETTINGS: usize = 2 * limits::ADMINS.max * PRINCIPAL + URL + limits::DOMAINS.max * (ITEM + ORIGIN);
 
 impl Size {
     /// The most that a valid argument takes.

@@ -1,6 +1,6 @@
 //! The one copy of the state, and the two ways in which a message reaches it.
 
-use super::alarm;
+use super::{alarm, certified::Rest};
 use crate::{
     Result,
     flows::hub::Hub,
@@ -9,11 +9,12 @@ use crate::{
 };
 use attribute_hub_types::api::Cause;
 use ic_cdk::api::{certified_data_set, data_certificate, time};
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 
 thread_local! {
     static HUB: RefCell<Option<Hub>> = const { RefCell::new(None) };
     static SITE: RefCell<Option<Site>> = const { RefCell::new(None) };
+    static REST: Cell<Rest> = Cell::default();
     pub static COUNTERS: RefCell<Counters> = RefCell::default();
 }
 
@@ -31,12 +32,16 @@ pub fn read<T>(call: impl FnOnce(&mut Hub) -> T) -> T {
 pub fn change<T>(call: impl FnOnce(&mut Hub) -> Result<T>) -> Result<T> {
     with_hub(|hub| {
         let result = hub.transact(time(), call);
+        if !rest().has_the_log_of(hub) {
+            publish_settings(hub);
+        }
         if hub.signatures.take_changed() {
             certify(hub);
         }
         if hub.context.store.schedule.take_changed() {
             set_alarm(hub);
         }
+        alarm::revive_if_overdue(hub.context.now());
         result
     })
 }
@@ -58,16 +63,22 @@ pub fn set_alarm(hub: &Hub) {
 pub fn proof() -> Result<Proof> {
     let certificate =
         data_certificate().ok_or_else(|| Cause::invalid("call", "only a query call can fetch signatures"))?;
-    Ok(Proof { certificate, pages_hash: with_site(|site| site.hash()) })
+    Ok(Proof { certificate, hash_of_the_rest: rest().hash })
 }
 
-/// After the settings have changed.
-pub fn publish_domains(hub: &Hub) {
-    with_site(|site| site.set_domains(&hub.context.registry.settings.domains));
+pub fn rest() -> Rest {
+    REST.get()
+}
+
+/// Whatever changes the settings also adds to the admin log.
+fn publish_settings(hub: &Hub) {
+    with_site(|site| {
+        site.set_domains(&hub.context.registry.settings.domains);
+        REST.set(Rest::new(hub, site.hash()));
+    });
     certify(hub);
 }
 
-/// The certified data is a fork of the labels `http_expr` and `sig`.
 fn certify(hub: &Hub) {
-    certified_data_set(ic_certification::fork_hash(&with_site(|site| site.hash()), &hub.signatures.hash()));
+    certified_data_set(rest().root_hash(hub));
 }

@@ -40,7 +40,7 @@ pub async fn set_provider(method: Method) {
     let Some((update, config)) = receive::<ProviderConfig, api::Provider>(method) else { return };
     let result = match update.run(|hub| providers::propose(hub, update.caller, config)) {
         Ok(proposed) => {
-            let fetched = outcall::read(&proposed).await;
+            let fetched = outcall::read(&proposed.provider).await;
             update.run(|hub| providers::install(hub, update.caller, proposed, fetched))
         }
         Err(refusal) => Err(refusal),

@@ -1,6 +1,6 @@
 //! The HTTP endpoints.
 
-use super::state::{COUNTERS, with_site};
+use super::state::{COUNTERS, rest, with_site};
 use crate::{
     Result,
     flows::hub::Hub,
@@ -28,7 +28,8 @@ pub fn answer_query(hub: &mut Hub, _: Principal, request: HttpRequest) -> Result
     if path == metrics::PATH || is_posted_form {
         return Ok(HttpResponse::builder().with_upgrade(true).build());
     }
-    Ok(with_site(|site| site.serve(&path, &data_certificate().unwrap_or_default(), hub.signatures.hash())))
+    let certificate = data_certificate().unwrap_or_default();
+    Ok(with_site(|site| site.serve(&path, &certificate, |pages| rest().witness_of_pages(hub, pages))))
 }
 
 pub fn answer_update(hub: &mut Hub, _: Principal, request: HttpUpdateRequest) -> Result<HttpResponse<'static>> {

@@ -53,6 +53,11 @@ impl Agreement {
         self.strongest().level
     }
 
+    /// When the value was last verified, if that still holds.
+    pub fn verified_at(&self) -> Option<u64> {
+        self.0.iter().filter(|claim| claim.level == Level::Verified).filter_map(Claim::verified_at).max()
+    }
+
     /// The claims for which an issuer's own assertion can be shown.
     pub fn with_evidence(&self) -> impl Iterator<Item = (Principal, &Claim)> {
         self.0.iter().filter_map(|claim| match claim.source {

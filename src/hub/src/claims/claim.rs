@@ -5,12 +5,12 @@
 
 use super::stored::{Author, Offered, StoredClaim};
 use crate::{
-    identity::{
-        account::{Account, AccountStatement},
-        person::Person,
+    identity::{account::Account, person::Person, statement::AccountStatement},
+    registry::{context::Registry, verification},
+    store::{
+        ids::ClaimId,
+        value::{Digest, StoredValue},
     },
-    registry::context::Registry,
-    store::{ids::ClaimId, value::StoredValue},
 };
 use attribute_hub_types::{
     Key, Level, Origin, Source, Value,
@@ -44,14 +44,23 @@ pub struct Claim {
     pub has_evidence: bool,
     pub offered_by: Option<Origin>,
     pub replaces: Option<ClaimId>,
+    pub replaced: Option<ClaimId>,
+    /// Present if the operator trusts its source for it, which verified it at `issued_at`. From this time
+    /// on it is only reported.
+    pub verified_until: Option<u64>,
+    /// Its provider would not verify it again.
+    pub is_checked_once: bool,
+    /// Its account's latest token lacked it.
+    pub is_left_out: bool,
+    /// A yes to one of these covers its value too.
+    pub earlier_spellings: Vec<Digest>,
 }
 
-/// Whether a claim from `source`, at `level`, can answer a key that names the source `wanted`.
-pub fn source_fits(wanted: Option<&Source>, source: &Source, level: Level) -> bool {
+/// Whether a claim from `source` can answer a key that names the source `wanted`.
+pub fn source_fits(wanted: Option<&Source>, source: &Source, is_trusted: bool) -> bool {
     match (wanted, source) {
         (Some(wanted), source) => wanted == source,
-        // An issuer's claim is verified exactly if the operator trusts it for this name.
-        (None, Source::Issuer(_)) => level == Level::Verified,
+        (None, Source::Issuer(_)) => is_trusted,
         (None, _) => true,
     }
 }
@@ -59,13 +68,16 @@ pub fn source_fits(wanted: Option<&Source>, source: &Source, level: Level) -> bo
 impl Claim {
     pub fn of_account(person: &Person, account: &Account, statement: &AccountStatement) -> Self {
         let provider = person.registry().providers.get(&account.provider);
+        let voucher =
+            provider.filter(|provider| statement.verified && provider.may_verify(&statement.name, &statement.value));
+        let claim = Self::self_asserted(statement.id, &statement.name, &statement.value, account.time_of(statement));
         Self {
-            source: Source::OpenId(account.provider.clone()),
-            level: if statement.verified { Level::Verified } else { Level::Reported },
-            weight: provider.filter(|_| statement.verified).map_or(0, |provider| provider.weight),
+            is_checked_once: statement.is_checked_once,
+            is_left_out: statement.is_left_out,
+            earlier_spellings: statement.earlier_spellings.clone(),
             status: active_if(provider.is_some()),
             relay: account.relay && statement.name == names::EMAIL,
-            ..Self::self_asserted(statement.id, &statement.name, &statement.value, account.refreshed_at)
+            ..claim.stated_by(person, Source::OpenId(account.provider.clone()), voucher.map(|provider| provider.weight))
         }
     }
 
@@ -79,8 +91,8 @@ impl Claim {
                 by_helper: stored.author == Author::Helper,
                 ..claim
             },
-            Author::Mailer(mailer) => claim.confirmed_by(*mailer, registry),
-            Author::Issuer(offered) => claim.offered_as(offered, registry, person.now()),
+            Author::Mailer(mailer) => claim.confirmed_by(person, *mailer),
+            Author::Issuer(offered) => claim.offered_as(person, offered),
         }
     }
 
@@ -88,7 +100,23 @@ impl Claim {
     pub fn meets(&self, key: &Key) -> bool {
         self.status == ClaimStatus::Active
             && self.name == key.name
-            && source_fits(key.source.as_ref(), &self.source, self.level)
+            && source_fits(key.source.as_ref(), &self.source, self.is_trusted())
+    }
+
+    /// Whether the operator takes its source's word for it, however long ago that was given.
+    pub fn is_trusted(&self) -> bool {
+        self.verified_until.is_some()
+    }
+
+    /// Also where that verification has lapsed.
+    pub fn verified_at(&self) -> Option<u64> {
+        self.is_trusted().then_some(self.issued_at)
+    }
+
+    /// When it expires or its verification lapses, whichever is still to come first.
+    pub fn weakens_at(&self) -> Option<u64> {
+        let lapses_at = self.verified_until.filter(|_| self.level == Level::Verified);
+        self.expires_at.into_iter().chain(lapses_at).min()
     }
 
     /// The value, for a reply.
@@ -116,6 +144,10 @@ impl Claim {
             label: person.registry().definitions.label(&self.name),
             value: self.shown_value(person),
             source,
+            verified_at: self.verified_at(),
+            verified_until: self.verified_until,
+            no_longer_stated: Some(self.is_left_out),
+            replaced_claim_id: self.replaced.map(|replaced| replaced.0),
             id: self.id.0,
             name: self.name,
             level: self.level,
@@ -147,33 +179,42 @@ impl Claim {
             has_evidence: false,
             offered_by: None,
             replaces: None,
+            replaced: None,
+            verified_until: None,
+            is_checked_once: false,
+            is_left_out: false,
+            earlier_spellings: Vec::new(),
         }
     }
 
     /// A mailer that was replaced may have been compromised. If not, an admin can trust it as an issuer.
-    fn confirmed_by(self, mailer: Principal, registry: &Registry) -> Self {
+    fn confirmed_by(self, person: &Person, mailer: Principal) -> Self {
+        let registry = person.registry();
         let is_current = registry.settings.mailer.as_ref().is_some_and(|current| current.id == mailer);
         let trust = registry.issuers.trust(mailer, &self.name).or(is_current.then_some(MAILER_WEIGHT));
-        self.stated_by(mailer, trust)
+        self.stated_by(person, Source::Issuer(mailer), trust)
     }
 
-    fn offered_as(self, offered: &Offered, registry: &Registry, now: u64) -> Self {
-        let trust = registry.issuers.trust(offered.issuer, &self.name);
-        let has_expired = offered.expires_at.is_some_and(|time| time <= now);
+    fn offered_as(self, person: &Person, offered: &Offered) -> Self {
+        let trust = person.registry().issuers.trust(offered.issuer, &self.name);
+        let has_expired = offered.expires_at.is_some_and(|time| time <= person.now());
         Self {
             status: if has_expired { ClaimStatus::Expired } else { offered.status },
             expires_at: offered.expires_at,
             has_evidence: offered.has_evidence,
             offered_by: Some(offered.app.clone()),
             replaces: offered.replaces,
-            ..self.stated_by(offered.issuer, trust)
+            replaced: offered.replaced.map(|replaced| replaced.claim),
+            ..self.stated_by(person, Source::Issuer(offered.issuer), trust)
         }
     }
 
-    /// `trust` is the issuer's weight, if the operator trusts it for this name.
-    fn stated_by(self, issuer: Principal, trust: Option<u8>) -> Self {
-        let level = if trust.is_some() { Level::Verified } else { Level::Reported };
-        Self { source: Source::Issuer(issuer), level, weight: trust.unwrap_or(0), ..self }
+    /// `trust` is the source's weight, if the operator trusts it for this.
+    fn stated_by(self, person: &Person, source: Source, trust: Option<u8>) -> Self {
+        let verified_until = trust.map(|_| verification::lapses_at(person.registry(), self.issued_at));
+        let weight = trust.filter(|_| Some(person.now()) < verified_until);
+        let level = if weight.is_some() { Level::Verified } else { Level::Reported };
+        Self { source, level, weight: weight.unwrap_or(0), verified_until, ..self }
     }
 }
 

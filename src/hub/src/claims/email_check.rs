@@ -40,7 +40,7 @@ pub struct EmailCheck {
 /// Gives the ticket, and when it expires.
 pub fn start(person: &mut Person, email: String) -> (Hash, u64) {
     let id: EmailCheckId = person.next_id();
-    let ticket = person.salt().secret_of("email check", person.number(), id.0);
+    let ticket = person.new_secret("email check", id.0);
     let (lookup, expires_at) = (Lookup::email_check(&ticket), person.now() + LIFETIME);
     CHECKS.put(person, id, &EmailCheck { email, lookup, expires_at, sent: false, attempts_left: ATTEMPTS });
     CHECKS.link(person, lookup, id);

@@ -7,13 +7,10 @@ use super::{
 };
 use crate::{
     Result,
-    identity::{
-        account::{self, AccountStatement},
-        person::Person,
-    },
+    identity::{account, person::Person, statement::AccountStatement},
     store::ids::ClaimId,
 };
-use attribute_hub_types::{Key, Source, api::Cause};
+use attribute_hub_types::{Key, Level, Source, api::Cause};
 use std::rc::Rc;
 
 /// What it takes to work a claim out and to compare it with others.
@@ -36,6 +33,16 @@ pub fn stated(person: &Person) -> Vec<Claim> {
 
 /// The claims that can be released under `key` now.
 pub fn meeting(person: &Person, key: &Key) -> Vec<Claim> {
+    those_meeting(person, key, stated_for(person, key))
+}
+
+/// The claims that could be released under `key` as verified, once their sources had verified them again.
+pub fn renewable(person: &Person, key: &Key) -> Vec<Claim> {
+    let trusted = stated_for(person, key).into_iter().filter(Claim::is_trusted);
+    those_meeting(person, key, trusted.map(|claim| Claim { level: Level::Verified, ..claim }).collect())
+}
+
+fn stated_for(person: &Person, key: &Key) -> Vec<Claim> {
     let is_for_an_account = matches!(key.source, Some(Source::OpenId(_)));
     let mut stated = Vec::new();
     for name in derive::stated_names(&key.name) {
@@ -45,6 +52,10 @@ pub fn meeting(person: &Person, key: &Key) -> Vec<Claim> {
         }
     }
     person.add_effort(CLAIM_WEIGHED * stated.len() as u64);
+    stated
+}
+
+fn those_meeting(person: &Person, key: &Key, stated: Vec<Claim>) -> Vec<Claim> {
     let named = stated.into_iter().filter_map(|claim| derive::named(claim, &key.name, person.now()));
     named.filter(|claim| claim.meets(key)).collect()
 }

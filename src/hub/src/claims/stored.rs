@@ -57,6 +57,16 @@ pub struct Offered {
     pub has_evidence: bool,
     /// The claim whose value the app held when it offered this one.
     pub replaces: Option<ClaimId>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub replaced: Option<Replaced>,
+}
+
+/// What accepting a correction did, so that the person can go back.
+#[derive(Serialize, Deserialize, Clone, Copy, PartialEq)]
+pub struct Replaced {
+    pub claim: ClaimId,
+    /// The self-asserted claim that was made for followers which the issuer's own cannot answer.
+    pub copy: Option<ClaimId>,
 }
 
 impl StoredClaim {

@@ -10,7 +10,7 @@ use crate::{
         limits,
     },
 };
-use attribute_hub_types::api::Cause;
+use attribute_hub_types::api::{Cause, Settings};
 use candid::Principal;
 
 /// Runs `read` on the anchor of which `caller` is a login.
@@ -44,13 +44,35 @@ pub fn admit_login(hub: &mut Hub, caller: Principal) -> Result<()> {
     admitted(hub, caller, Errand::Usual).map(drop)
 }
 
-/// Passes a controller, a listed admin, or a login of an anchor whose admin id is listed. A controller
-/// could install any code, so it is an admin without being listed.
-pub fn admit_admin(hub: &mut Hub, caller: Principal) -> Result<()> {
-    let is_admin = (hub.is_controller)(&caller)
-        || hub.context.registry.settings.admins.contains(&caller)
-        || login::open(&mut hub.context, caller).is_ok_and(|(person, _)| person.is_admin());
-    if is_admin { hub.context.ledger.admit_operator() } else { Err(Cause::NotAdmin) }
+/// Passes a controller, a listed admin, or a login of an anchor whose admin id is listed, and gives whom
+/// the log is to name. A controller could install any code, so it is an admin without being listed.
+pub fn admit_admin(hub: &mut Hub, caller: Principal) -> Result<Principal> {
+    let admin = staff(hub, caller).filter(|staff| staff.is_admin).ok_or(Cause::NotAdmin)?;
+    hub.context.ledger.admit_operator().map(|()| admin.id)
+}
+
+/// Passes a caretaker too.
+pub fn admit_staff(hub: &mut Hub, caller: Principal) -> Result<Staff> {
+    let staff = staff(hub, caller).ok_or(Cause::NotAdmin)?;
+    hub.context.ledger.admit_operator().map(|()| staff)
+}
+
+/// An admin or a caretaker.
+pub struct Staff {
+    /// As the settings list them.
+    pub id: Principal,
+    pub is_admin: bool,
+}
+
+fn staff(hub: &mut Hub, caller: Principal) -> Option<Staff> {
+    if (hub.is_controller)(&caller) {
+        return Some(Staff { id: caller, is_admin: true });
+    }
+    let admin_id = login::open(&mut hub.context, caller).ok().map(|(person, _)| person.admin_id());
+    let Settings { admins, caretakers, .. } = &hub.context.registry.settings;
+    let listed_in = |list: &[Principal]| [Some(caller), admin_id].into_iter().flatten().find(|id| list.contains(id));
+    let admin = listed_in(admins).map(|id| Staff { id, is_admin: true });
+    admin.or_else(|| listed_in(caretakers.as_deref()?).map(|id| Staff { id, is_admin: false }))
 }
 
 /// For a caller who has signed in by that method.

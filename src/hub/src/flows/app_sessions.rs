@@ -46,10 +46,10 @@ pub fn get_delegation(
 
 /// Succeeds also where there is no such session.
 pub fn revoke(hub: &mut Hub, caller: Principal) -> Result<()> {
-    let Some((mut person, _, own)) = session::of_caller(&mut hub.context, caller) else { return Ok(()) };
+    let Some((mut person, _, own)) = session::unended_of_caller(&mut hub.context, caller) else { return Ok(()) };
     let app = Pseudonym::at(&person, &own.origin).connection;
     payer::admit(&mut person, Purse::App(app), Errand::Final)?;
-    session::end_where(&mut person, |session| session.principal == caller);
+    session::end_where(&mut person, |session| session.principal == caller || session.is_sibling_of(&own));
     Ok(())
 }
 

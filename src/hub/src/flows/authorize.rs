@@ -1,9 +1,6 @@
 //! Answering an app's request: ask the person, or release and sign.
 
-use super::{
-    access::{act_as, read_as},
-    hub::Hub,
-};
+use super::{access::act_as, hub::Hub};
 use crate::{
     Result,
     identity::{login, person::Person},
@@ -19,6 +16,7 @@ use crate::{
         implicit, prompt,
         release::{Extras, release},
         request::{Request, RequestedKey},
+        session,
         signing::{preparation::Preparation, prepare, proof::Proof},
     },
     store::ids::MethodId,
@@ -60,14 +58,15 @@ pub fn authorize(hub: &mut Hub, caller: Principal, Authorize { app, consent }: A
 }
 
 pub fn get_prompt(hub: &mut Hub, caller: Principal, GetPrompt { app }: GetPrompt) -> Result<Prompt> {
-    read_as(hub, caller, |person| {
-        let request = Request::parse(person.context(), app)?;
-        let id = Pseudonym::at(person, &request.origin).connection;
-        let known = record::view(person, id);
-        let first_visit = known.is_none();
-        let connection = known.unwrap_or_else(|| ConnectionRecord::blank(person, id, &request.origin));
-        Ok(prompt::prompt(person, &connection, first_visit, &request))
-    })
+    let (mut person, _) = login::open(&mut hub.context, caller)?;
+    let request = Request::parse(person.context(), app)?;
+    // A query keeps nothing of this, but must show what the answer will be held against.
+    join_origins(&mut person, &request)?;
+    let id = Pseudonym::at(&person, &request.origin).connection;
+    let known = record::view(&person, id);
+    let first_visit = known.is_none();
+    let connection = known.unwrap_or_else(|| ConnectionRecord::blank(&person, id, &request.origin));
+    Ok(prompt::prompt(&person, &connection, first_visit, &request))
 }
 
 /// `proof` is an error in anything but a query.
@@ -80,6 +79,10 @@ pub(super) fn respond(person: &mut Person, caller: Principal, request: &Request,
     if !request.keys.is_empty() && request.nonce.is_none() && !request.singles {
         return Err(Cause::invalid("attributes", "give a `nonce` for a bundle, or set `singles`"));
     }
+    if request.is_silent && session::was_ended(person, &request.origin, caller) {
+        return Err(Cause::SignedOutOfApp);
+    }
+    join_origins(person, request)?;
     let mut connection = Connection::open(person, &request.origin);
     let Some(answer) = find_answer(person, &connection.record, request, basis)? else {
         let prompt = prompt::prompt(person, &connection.record, connection.is_new, request);
@@ -178,10 +181,13 @@ fn apply_answer(
     if let Some(consent) = &answer.consent {
         connection.apply_settings(person, consent)?;
     }
-    for grant in &answer.grants {
-        connection.set_grant(person, Grant { privacy_url: request.privacy_url.clone(), ..grant.clone() }, entry)?;
-    }
-    Ok(())
+    let with_policy = |grant: &Grant| Grant { privacy_url: request.privacy_url.clone(), ..grant.clone() };
+    connection.set_grants(person, answer.grants.iter().map(with_policy).collect(), entry)
+}
+
+fn join_origins(person: &mut Person, request: &Request) -> Result<()> {
+    let Some(asking) = &request.asking_origin else { return Ok(()) };
+    record::join_origins(person, [&request.origin, asking])
 }
 
 impl Answer {

@@ -51,10 +51,10 @@ pub fn update(hub: &mut Hub, caller: Principal, arg: UpdateConnection) -> Result
         connection.apply_settings(person, &consent)?;
         let mut entry = Entry::at_app(&connection.record.origin);
         let keys = grant::keys_asked(&connection.record.grants);
-        for new in decide::grants(person, &keys, decisions, Evidence::NotAsked)? {
-            let new = in_place_of_old(new, &connection.record.grants, consent.expires_at, person.now());
-            connection.set_grant(person, new, &mut entry)?;
-        }
+        let decided = decide::grants(person, &keys, decisions, Evidence::NotAsked)?;
+        let in_place = |new| in_place_of_old(new, &connection.record.grants, consent.expires_at, person.now());
+        let answers = decided.into_iter().map(in_place).collect();
+        connection.set_grants(person, answers, &mut entry)?;
         connection.save(person)?;
         history::record(person, entry);
         Ok(connection.record.describe(person))

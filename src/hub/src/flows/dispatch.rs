@@ -9,6 +9,7 @@ use crate::{
     sharing::{
         backlog::{self, Redirect},
         grant::earliest,
+        history::{self, Entry},
         relation, session,
         signing::pending::{Signatures, Withdrawal},
     },
@@ -17,6 +18,7 @@ use crate::{
         ids::{AnchorNumber, ClaimId},
     },
 };
+use attribute_hub_types::api::Action;
 use std::collections::BTreeMap;
 
 /// What an anchor's events call for once, however many of them there are.
@@ -64,8 +66,13 @@ fn withdrawal_for(event: &AnchorEvent) -> Option<Withdrawal> {
         AnchorEvent::CallerDismissed(caller) => Some(Withdrawal::FetchedBy(*caller)),
         AnchorEvent::ClaimChanged(claim) | AnchorEvent::ClaimDeleted(claim) => Some(Withdrawal::OfClaim(*claim)),
         AnchorEvent::GrantNarrowed { connection, key } => Some(Withdrawal::OfKey(*connection, key.clone())),
-        AnchorEvent::ConnectionRemoved { connection, .. } => Some(Withdrawal::At(*connection)),
-        AnchorEvent::MethodRemoved { .. } | AnchorEvent::DefaultChanged { .. } | AnchorEvent::ExpiresAt(_) => None,
+        AnchorEvent::ConnectionRemoved { connection, .. } | AnchorEvent::SaidNoAtAlias(connection) => {
+            Some(Withdrawal::At(*connection))
+        }
+        AnchorEvent::MethodRemoved { .. }
+        | AnchorEvent::MethodsChanged { .. }
+        | AnchorEvent::DefaultChanged { .. }
+        | AnchorEvent::ExpiresAt(_) => None,
     }
 }
 
@@ -85,8 +92,15 @@ fn tell_anchor(context: &mut Context, anchor: AnchorNumber, events: Vec<AnchorEv
 
 fn hand_on(person: &mut Person, event: AnchorEvent, consequences: &mut Consequences) -> Result<()> {
     match event {
-        AnchorEvent::MethodRemoved { method, by } => login::end_those_of(person, method, by),
-        AnchorEvent::ClaimChanged(_) => consequences.needs_review = true,
+        AnchorEvent::MethodRemoved { method, by } => {
+            login::end_those_of(person, method, by);
+            session::end_where(person, |session| session.may_be_started_by(method));
+        }
+        AnchorEvent::MethodsChanged { added, label } => {
+            let action = if added { Action::MethodAdded } else { Action::MethodRemoved };
+            history::record(person, Entry::about_method(label).of(action));
+        }
+        AnchorEvent::ClaimChanged(_) | AnchorEvent::SaidNoAtAlias(_) => consequences.needs_review = true,
         AnchorEvent::ClaimDeleted(claim) => {
             consequences.deleted_claims.push(claim);
             consequences.needs_review = true;

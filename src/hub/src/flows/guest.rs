@@ -66,7 +66,7 @@ pub fn edit(hub: &mut Hub, caller: Principal, EditAsHelper { id, key, value }: E
                 let claim = helpers_claim(owner, &old.key, &shared, &value)?;
                 let new = Grant { pin: Some(Pin::of(&claim)), implicit: false, decided_at: owner.now(), ..old };
                 // The history says that the helper edited it, not that the person granted it.
-                connection.set_grant(owner, new, &mut Entry::default())?;
+                connection.set_grants(owner, vec![new], &mut Entry::default())?;
                 entry.add(Action::Edited, &key);
             }
         }

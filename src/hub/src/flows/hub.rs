@@ -1,9 +1,9 @@
 //! The hub's whole state, and the transaction that every call runs in.
 
-use super::dispatch;
+use super::{dispatch, sweep};
 use crate::{
     Result,
-    registry::context::Context,
+    registry::{context::Context, verification},
     sharing::signing::pending::Signatures,
     store::{
         schedule::Job,
@@ -18,6 +18,8 @@ pub struct Hub {
     pub signatures: Signatures,
     /// Only the IC knows. Until the canister sets this, nobody is one.
     pub is_controller: fn(&Principal) -> bool,
+    /// Likewise. Until the canister sets this, it is 0.
+    pub canister_version: fn() -> u64,
 }
 
 impl Hub {
@@ -25,12 +27,16 @@ impl Hub {
     pub fn open(memory: DefaultMemoryImpl, id: Principal, now: u64) -> std::result::Result<Self, UnknownFormat> {
         let mut store = Store::open(memory)?;
         store.begin(now);
+        if verification::start_keeping_ages(&mut store) {
+            // Nothing yet waits to tell their followers of a lapse.
+            sweep::restart(&mut store);
+        }
         let mut context = Context::load(id, store);
         if context.registry.salt.is_none() {
             context.store.schedule.finish(Job::Salt, Some(now));
         }
         context.store.commit();
-        Ok(Self { context, signatures: Signatures::default(), is_controller: |_| false })
+        Ok(Self { context, signatures: Signatures::default(), is_controller: |_| false, canister_version: || 0 })
     }
 
     /// Runs one call, and hands its events on. Its writes and signatures take effect only if it answers
@@ -58,6 +64,7 @@ impl Hub {
 
     fn begin(&mut self, now: u64) {
         self.context.store.begin(now);
+        self.context.store.canister_version = (self.canister_version)();
         self.context.ledger.begin(now);
     }
 

@@ -60,7 +60,7 @@ pub fn create(hub: &mut Hub, caller: Principal, arg: CreateInvitation) -> Result
         }
         let id = relation::reserve(person)?;
         let side = inviters_side(person, arg.proposal, arg.until)?;
-        let secret = person.salt().secret_of("invitation", person.number(), id.0);
+        let secret = person.new_secret("invitation", id.0);
         let expires_at = arg.until.unwrap_or(u64::MAX).min(person.now() + LINK_LIFETIME);
         let label = text::label("label", &arg.label)?;
         let from_name = text::line("from_name", &arg.from_name, &limits::LABEL_CHARS)?;

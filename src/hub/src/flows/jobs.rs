@@ -1,6 +1,6 @@
 //! Starting the jobs that are due, and what the operator can do about those that do not end.
 
-use super::{access::admit_admin, hub::Hub};
+use super::{access::admit_staff, hub::Hub};
 use crate::{
     Result,
     registry::salt,
@@ -40,7 +40,7 @@ pub fn end_salt_attempt(hub: &mut Hub) {
 }
 
 pub fn get_workload(hub: &mut Hub, caller: Principal) -> Result<Workload> {
-    admit_admin(hub, caller)?;
+    admit_staff(hub, caller)?;
     let (context, schedule) = (&hub.context, &hub.context.store.schedule);
     let describe = |(job, parked_at): (Job, u64)| {
         let provider = if let Job::FetchKeys(id) = job { context.registry.providers.by_id(id) } else { None };
@@ -55,7 +55,7 @@ pub fn get_workload(hub: &mut Hub, caller: Principal) -> Result<Workload> {
 }
 
 pub fn restart_parked(hub: &mut Hub, caller: Principal) -> Result<RestartedJobs> {
-    admit_admin(hub, caller)?;
+    let staff = admit_staff(hub, caller)?;
     let (store, providers) = (&mut hub.context.store, &mut hub.context.registry.providers);
     let mut restarted = 0;
     for (job, _) in store.schedule.parked(PARKED_AT_ONCE) {
@@ -68,5 +68,9 @@ pub fn restart_parked(hub: &mut Hub, caller: Principal) -> Result<RestartedJobs>
             break;
         }
     }
-    Ok(RestartedJobs { restarted, still_parked: store.schedule.parked_count() - restarted })
+    let still_parked = store.schedule.parked_count() - restarted;
+    if restarted > 0 {
+        hub.context.log(staff.id, "restart_jobs", serde_json::json!({ "restarted": restarted }));
+    }
+    Ok(RestartedJobs { restarted, still_parked })
 }

@@ -1,19 +1,19 @@
 //! A person's own anchor: their ways to sign in, and their terms.
 
 use super::{
-    access::{act_as, take_back_as},
+    access::{act_as, act_or_take_back_as, take_back_as},
     hub::Hub,
     sign_in::take_in_account,
 };
 use crate::{
     Result,
-    identity::{account, login, method, person::Person, token::verify},
+    identity::{account, login, method, method_changes, person::Person, token::verify},
     store::{
         ids::{AnchorNumber, MethodId},
         table::Holder,
     },
 };
-use attribute_hub_types::api::{ById, Cause, LinkOpenId, Me, Method, NewKey, Terms};
+use attribute_hub_types::api::{ById, Cause, LinkOpenId, Me, Method, NewKey, SetAlwaysAsk, Terms};
 use candid::Principal;
 
 pub fn get_me(hub: &mut Hub, caller: Principal) -> Result<Me> {
@@ -28,6 +28,9 @@ pub fn get_me(hub: &mut Hub, caller: Principal) -> Result<Me> {
         admin_id: person.admin_id(),
         is_admin: person.is_admin(),
         can_mail_codes: person.registry().settings.mailer.is_some(),
+        is_caretaker: Some(person.is_caretaker()),
+        always_ask: Some(person.anchor.always_ask),
+        method_changes: Some(method_changes::list(&person)),
     })
 }
 
@@ -38,20 +41,28 @@ pub fn set_terms(hub: &mut Hub, caller: Principal, terms: Terms) -> Result<()> {
     })
 }
 
+pub fn set_always_ask(hub: &mut Hub, caller: Principal, SetAlwaysAsk { always_ask }: SetAlwaysAsk) -> Result<()> {
+    act_or_take_back_as(hub, caller, always_ask, |person| {
+        person.anchor.always_ask = always_ask;
+        Ok(())
+    })
+}
+
 pub fn link_account(hub: &mut Hub, caller: Principal, arg: &LinkOpenId) -> Result<Method> {
     act_as(hub, caller, |person| {
-        login::check_fresh(person, caller)?;
         let token = verify::verify(person.registry(), &arg.id_token, &arg.salt, caller, person.now())?;
-        let known = match account::find(person.store(), &token.profile().issuer, &token.profile().subject) {
-            Some((anchor, id)) if anchor == person.number() => Some(id),
-            Some((elsewhere, _)) => {
-                delete_if_bare(person, elsewhere)?;
-                None
-            }
-            None => None,
-        };
+        let found = account::find(person.store(), &token.profile().issuer, &token.profile().subject);
+        let known = found.filter(|(anchor, _)| *anchor == person.number()).map(|(_, id)| id);
+        // Renewing an account's claims opens no new way in.
+        if known.is_none() {
+            login::check_fresh(person, caller)?;
+            found.map_or(Ok(()), |(elsewhere, _)| delete_if_bare(person, elsewhere))?;
+        }
         login::note_token(person, &token, caller)?;
         let id = take_in_account(person, known, &token, arg.unsigned_name.as_deref())?;
+        if known.is_none() {
+            method::note_added(person, id, caller);
+        }
         let account = account::get(person, id).expect("it has just been stored");
         Ok(method::describe_account(person, id, &account))
     })
@@ -74,7 +85,7 @@ pub fn remove(hub: &mut Hub, caller: Principal, ById { id }: ById) -> Result<()>
 /// Frees an account for linking, if its anchor holds nothing that would be lost.
 fn delete_if_bare(person: &mut Person, anchor: AnchorNumber) -> Result<()> {
     let other = person.visit(anchor).expect("an account goes with its anchor");
-    if !method::is_bare(&other) || other.is_admin() {
+    if !method::is_bare(&other) || other.is_admin() || other.is_caretaker() {
         return Err(Cause::MethodInUse);
     }
     method::delete_anchor(other);

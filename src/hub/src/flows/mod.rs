@@ -6,6 +6,7 @@
 
 pub mod access;
 pub mod admin;
+pub mod admin_log;
 pub mod app_sessions;
 pub mod authorize;
 pub mod connections;
@@ -31,3 +32,4 @@ pub mod review;
 pub mod sign_in;
 pub mod sign_out;
 pub mod sweep;
+pub mod switch_off;

@@ -53,6 +53,7 @@ pub fn offer(hub: &mut Hub, issuer: Principal, offer: Offer) -> Result<()> {
             expires_at: offer.expires_at,
             has_evidence: offer.evidence.is_some(),
             replaces: held_by_app.map(|pin| pin.claim),
+            replaced: None,
         };
         let claim = match earlier_offer(person, issuer, id, &offer.name) {
             Some(earlier) => renew(person, &earlier, &statement, offered),
@@ -95,6 +96,7 @@ fn renew(person: &mut Person, earlier: &StoredClaim, statement: &Statement, mut 
         offered.status = answered.status;
         offered.replaces = answered.replaces;
     }
+    offered.replaced = earlier.offered().and_then(|earlier| earlier.replaced);
     offered.replaces.take_if(|replaced| *replaced == earlier.id);
     let (value, issued_at) = (statement.value.clone(), statement.issued_at);
     stored::replace(person, StoredClaim { value, issued_at, author: Author::Issuer(offered), ..earlier.clone() })

@@ -11,7 +11,7 @@ use crate::{
         known, own, persona,
         stored::{self, Author, StoredClaim},
     },
-    identity::person::Person,
+    identity::{account, person::Person},
     store::ids::{ClaimId, PersonaId},
 };
 use attribute_hub_types::{
@@ -37,6 +37,9 @@ pub fn set(hub: &mut Hub, caller: Principal, SetClaim { id, name, value }: SetCl
 
 pub fn delete(hub: &mut Hub, caller: Principal, ById { id }: ById) -> Result<()> {
     take_back_as(hub, caller, |person| {
+        if account::forget_statement(person, ClaimId(id)) {
+            return Ok(());
+        }
         let claim = known::changeable(person, ClaimId(id))?;
         stored::delete(person, &claim);
         Ok(())

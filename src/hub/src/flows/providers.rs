@@ -3,10 +3,14 @@
 //! Reading a provider takes an outcall, so each of these flows comes in two halves: one that says what
 //! to read, and one that takes in what was read. The second checks everything again.
 
-use super::{access::admit_admin, hub::Hub};
+use super::{access::admit_admin, admin_log, hub::Hub};
 use crate::{
     Result,
-    identity::{account, payer, person::Person, token::verify},
+    identity::{
+        account, payer,
+        person::{self, Person},
+        token::verify,
+    },
     registry::{
         context::Context,
         provider::config::{Fetched, Provider},
@@ -15,38 +19,107 @@ use crate::{
 };
 use attribute_hub_types::api::{self, Cause, DropProviderKey, ProviderConfig, RemoveProvider};
 use candid::Principal;
+use serde_json::json;
 
 pub fn list(hub: &mut Hub, _: Principal) -> Result<Vec<api::Provider>> {
     Ok(hub.context.registry.providers.iter().map(Provider::describe).collect())
 }
 
-/// The provider that an admin asks for, before anything is fetched.
-pub fn propose(hub: &mut Hub, caller: Principal, config: ProviderConfig) -> Result<Provider> {
+/// A provider that an admin asks for.
+pub struct Proposal {
+    pub provider: Provider,
+    is_seeded: bool,
+    is_confirmed: bool,
+}
+
+/// Checks what can be checked before anything is fetched.
+pub fn propose(hub: &mut Hub, caller: Principal, config: ProviderConfig) -> Result<Proposal> {
     admit_admin(hub, caller)?;
-    let proposed = Provider::from_config(config, hub.context.now())?;
-    hub.context.registry.providers.check_fits(&proposed)?;
-    Ok(proposed)
+    let proposal = Proposal::of(config, hub.context.now())?;
+    proposal.check(&hub.context)?;
+    Ok(proposal)
 }
 
 /// Installs a proposed provider if it can now sign people in.
-pub fn install(hub: &mut Hub, caller: Principal, mut proposed: Provider, fetched: Fetched) -> Result<api::Provider> {
-    admit_admin(hub, caller)?;
-    proposed.take_in(fetched, hub.context.now());
-    if let Some(reason) = proposed.obstacle() {
+pub fn install(hub: &mut Hub, caller: Principal, mut proposal: Proposal, fetched: Fetched) -> Result<api::Provider> {
+    let admin = admit_admin(hub, caller)?;
+    proposal.provider.take_in(fetched, hub.context.now());
+    if let Some(reason) = proposal.provider.obstacle() {
         return Err(Cause::ProviderUnavailable { reason });
     }
-    hub.context.registry.providers.install(&mut hub.context.store, proposed)
+    proposal.install(&mut hub.context, admin)
+}
+
+/// For an install or an upgrade, which cannot wait for an outcall. The timer reads the provider.
+pub(super) fn install_unread(hub: &mut Hub, controller: Principal, config: ProviderConfig) -> Result<()> {
+    Proposal::of(config, hub.context.now())?.install(&mut hub.context, controller).map(drop)
 }
 
 pub fn remove(hub: &mut Hub, caller: Principal, RemoveProvider { issuer }: RemoveProvider) -> Result<()> {
-    admit_admin(hub, caller)?;
-    hub.context.registry.providers.remove(&mut hub.context.store, &issuer)
+    let admin = admit_admin(hub, caller)?;
+    take_out(&mut hub.context, admin, &issuer)
 }
 
 pub fn drop_key(hub: &mut Hub, caller: Principal, DropProviderKey { issuer, key_id }: DropProviderKey) -> Result<()> {
-    admit_admin(hub, caller)?;
-    let Context { registry, store, .. } = &mut hub.context;
-    registry.providers.update(store, &issuer, |provider| provider.keys.drop_key(&key_id)).map(drop)
+    let admin = admit_admin(hub, caller)?;
+    take_key_out(&mut hub.context, admin, &issuer, &key_id)
+}
+
+pub(super) fn take_out(context: &mut Context, by: Principal, issuer: &str) -> Result<()> {
+    context.registry.providers.remove(&mut context.store, issuer)?;
+    context.log(by, "remove_provider", json!({ "issuer": issuer }));
+    Ok(())
+}
+
+pub(super) fn take_key_out(context: &mut Context, by: Principal, issuer: &str, key_id: &str) -> Result<()> {
+    context.registry.providers.update(&mut context.store, issuer, |provider| provider.keys.drop_key(key_id))?;
+    context.log(by, "drop_provider_key", json!({ "issuer": issuer, "key_id": key_id }));
+    Ok(())
+}
+
+pub(super) fn end_implicit_consent(context: &mut Context, by: Principal, issuer: &str) -> Result<()> {
+    let mut was_on = false;
+    context.registry.providers.update(&mut context.store, issuer, |provider| {
+        was_on = std::mem::take(&mut provider.implicit_consent);
+        Ok(())
+    })?;
+    if was_on {
+        context.log(by, "switch_off", json!({ "issuer": issuer, "implicit_consent": false }));
+    }
+    Ok(())
+}
+
+/// A hub that has never had a person can lock nobody out.
+pub(super) fn check_confirmed(context: &Context, is_confirmed: bool, consequence: &str) -> Result<()> {
+    if is_confirmed || person::numbers(&context.store).is_empty() {
+        return Ok(());
+    }
+    Err(Cause::ConfirmationNeeded { consequence: consequence.to_owned() })
+}
+
+impl Proposal {
+    fn of(config: ProviderConfig, now: u64) -> Result<Self> {
+        let (is_seeded, is_confirmed) = (config.seed_keys.is_some(), config.confirm_lock_out == Some(true));
+        Ok(Self { provider: Provider::from_config(config, now)?, is_seeded, is_confirmed })
+    }
+
+    fn check(&self, context: &Context) -> Result<()> {
+        let providers = &context.registry.providers;
+        providers.check_fits(&self.provider)?;
+        let has_new_client =
+            providers.get(&self.provider.issuer).is_some_and(|old| old.client_id != self.provider.client_id);
+        let consequence = "a provider that gives each client its own subjects, as Microsoft and Apple do, \
+            will sign everyone in to a new and empty anchor under another client id";
+        if has_new_client { check_confirmed(context, self.is_confirmed, consequence) } else { Ok(()) }
+    }
+
+    fn install(self, context: &mut Context, by: Principal) -> Result<api::Provider> {
+        self.check(context)?;
+        let described = context.registry.providers.install(&mut context.store, self.provider)?;
+        let installed = context.registry.providers.get(&described.issuer).expect("it has just been installed");
+        context.log(by, "set_provider", admin_log::provider(installed, self.is_seeded));
+        Ok(described)
+    }
 }
 
 /// The provider that the timer is to read, if the hub still has it.

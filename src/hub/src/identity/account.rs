@@ -1,8 +1,9 @@
 //! An account at an OpenID provider. It is known by issuer and subject, never by email.
 
-use super::{person::Person, token::profile::Profile};
+use super::{person::Person, statement::AccountStatement, token::profile::Profile};
 use crate::{
     Result,
+    registry::verification,
     store::{
         event::AnchorEvent,
         ids::{AnchorNumber, ClaimId, MethodId},
@@ -10,15 +11,15 @@ use crate::{
         path::{Kind, Lookup},
         shared_table::SharedTable,
         transaction::Store,
-        value::StoredValue,
     },
 };
+use attribute_hub_types::names;
 use serde::{Deserialize, Serialize};
 use std::rc::Rc;
 
 const ACCOUNTS: SharedTable<MethodId, Account> = SharedTable::new(Kind::Account);
 
-#[derive(Serialize, Deserialize)]
+#[derive(Serialize, Deserialize, Clone)]
 pub struct Account {
     /// The provider's issuer, as the operator set it.
     pub provider: String,
@@ -28,16 +29,8 @@ pub struct Account {
     pub added_at: u64,
     pub refreshed_at: u64,
     pub relay: bool,
-    /// What its latest token said. They are refreshed together, so they are stored together.
+    /// What its tokens have said. They are refreshed together, so they are stored together.
     pub statements: Vec<AccountStatement>,
-}
-
-#[derive(Serialize, Deserialize, PartialEq)]
-pub struct AccountStatement {
-    pub id: ClaimId,
-    pub name: String,
-    pub value: StoredValue,
-    pub verified: bool,
 }
 
 pub fn find(store: &Store, issuer: &str, subject: &str) -> Option<(AnchorNumber, MethodId)> {
@@ -69,10 +62,30 @@ pub fn add(person: &mut Person, profile: &Profile) -> Result<MethodId> {
 pub fn refresh(person: &mut Person, id: MethodId, profile: &Profile) {
     let old = get(person, id).expect("the index leads to an account");
     let new = Account::from_profile(person, profile, Some(&old));
-    for outdated in old.statements.iter().filter(|statement| !new.statements.contains(statement)) {
-        person.record(AnchorEvent::ClaimChanged(outdated.id));
+    for earlier in &old.statements {
+        let was_lapsed = verification::lapses_at(person.registry(), old.time_of(earlier)) <= person.now();
+        let is_changed = |now: &AccountStatement| {
+            let is_renewed = was_lapsed && now.verified && now.stated_at.is_none();
+            now.value != earlier.value || now.verified != earlier.verified || is_renewed
+        };
+        if new.statement(&earlier.name).is_some_and(is_changed) {
+            person.record(AnchorEvent::ClaimChanged(earlier.id));
+        }
     }
     ACCOUNTS.put(person, id, new);
+}
+
+/// Deletes a statement that its account's latest token lacked. False if no account has such a one.
+pub fn forget_statement(person: &mut Person, claim: ClaimId) -> bool {
+    let is_it = |statement: &AccountStatement| statement.id == claim && statement.is_left_out;
+    let Some((id, account)) = all(person).into_iter().find(|(_, account)| account.statements.iter().any(is_it)) else {
+        return false;
+    };
+    let mut account = Rc::unwrap_or_clone(account);
+    account.statements.retain(|statement| statement.id != claim);
+    ACCOUNTS.put(person, id, account);
+    person.record(AnchorEvent::ClaimDeleted(claim));
+    true
 }
 
 /// Removes the account, and with it all that it states.
@@ -93,17 +106,25 @@ impl Account {
         self.statements.iter().find(|statement| statement.name == name)
     }
 
-    /// A statement keeps the id that its name had in `old`, so that grants still name it.
+    /// When the provider last stated it, or verified it.
+    pub fn time_of(&self, statement: &AccountStatement) -> u64 {
+        statement.stated_at.unwrap_or(self.refreshed_at)
+    }
+
+    /// A statement keeps the id that its name had in `old`, so that grants still name it. One that the
+    /// token lacks stays as it was: Apple leaves the address out of some.
     fn from_profile(person: &mut Person, profile: &Profile, old: Option<&Self>) -> Self {
         let mut statements = Vec::new();
         for stated in &profile.statements {
-            let earlier = old.and_then(|old| old.statement(stated.name));
-            statements.push(AccountStatement {
-                id: earlier.map_or_else(|| person.next_id(), |earlier| earlier.id),
-                name: stated.name.to_owned(),
-                value: stated.value.clone(),
-                verified: stated.verified,
+            statements.push(match old.and_then(|old| Some((old, old.statement(stated.name)?))) {
+                Some((old, earlier)) => earlier.restated(stated, old.time_of(earlier)),
+                None => AccountStatement::new(person.next_id(), stated),
             });
+        }
+        let is_stated = |name: &str| profile.statements.iter().any(|stated| stated.name == name);
+        if let Some(old) = old {
+            let lacking = old.statements.iter().filter(|earlier| !is_stated(&earlier.name));
+            statements.extend(lacking.map(|earlier| earlier.left_out(old.time_of(earlier))));
         }
         Self {
             provider: profile.provider.clone(),
@@ -111,7 +132,7 @@ impl Account {
             subject: profile.subject.clone(),
             added_at: old.map_or(person.now(), |old| old.added_at),
             refreshed_at: person.now(),
-            relay: profile.relay,
+            relay: if is_stated(names::EMAIL) { profile.relay } else { old.is_some_and(|old| old.relay) },
             statements,
         }
     }

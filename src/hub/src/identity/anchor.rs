@@ -2,6 +2,7 @@
 //! a record of their own would cost each sign-in another search.
 
 use crate::store::{
+    codec::is_default,
     ids::{ConnectionId, MethodId, TokenId},
     limits::Bucket,
 };
@@ -24,6 +25,16 @@ pub struct Anchor {
     pub mails: Bucket,
     /// The record of some removed app is gone, so any new app might be one that was removed.
     pub forgot_removals: bool,
+    /// Part of its seeds, because a restored hub gives an anchor's number out again. The anchors of version
+    /// 0.1.0 have none.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub(super) birth: Option<u64>,
+    /// The person has turned implicit consent off.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub always_ask: bool,
+    /// How many origins are known to share an app with another.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub aliases: u32,
 }
 
 #[derive(Serialize, Deserialize, Clone, Default, PartialEq)]

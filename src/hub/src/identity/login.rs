@@ -64,6 +64,11 @@ pub fn check_fresh(person: &Person, caller: Principal) -> Result<()> {
     if person.now() < fresh_until(login) { Ok(()) } else { Err(Cause::FreshSignInNeeded) }
 }
 
+/// The method by which a login of this anchor has signed in.
+pub fn method_of(person: &Person, caller: Principal) -> Option<MethodId> {
+    live(person, caller).map(|login| login.method)
+}
+
 pub fn is_login_here(person: &Person, principal: Principal) -> bool {
     live(person, principal).is_some()
 }

@@ -3,7 +3,7 @@
 use super::{
     account::{self, Account},
     authenticator::{self, Authenticator},
-    login,
+    login, method_changes,
     person::Person,
 };
 use crate::{
@@ -15,7 +15,7 @@ use crate::{
     },
 };
 use attribute_hub_types::{
-    api::{Cause, KeyKind, Method, MethodKind, NewKey},
+    api::{Cause, KeyKind, Method, MethodChange, MethodKind, NewKey},
     names,
 };
 use candid::Principal;
@@ -51,11 +51,20 @@ pub fn add_authenticator(person: &mut Person, new: NewKey, by: Principal) -> Res
         remove_recovery_phrase(person, by);
     }
     let id = authenticator::add(person, &new)?;
+    note_added(person, id, by);
     Ok(new.describe(id))
+}
+
+/// Leaves a trace that the person will see. `by` is the login that has added it.
+pub fn note_added(person: &mut Person, id: MethodId, by: Principal) {
+    if id != FIRST {
+        note_change(person, id, true, by);
+    }
 }
 
 /// `by` is the login that removes it.
 pub fn remove(person: &mut Person, id: MethodId, by: Principal) -> Result<()> {
+    note_change(person, id, false, by);
     if let Some(account) = account::get(person, id) {
         account::remove(person, id, &account);
     } else {
@@ -97,9 +106,24 @@ pub fn describe_account(person: &Person, id: MethodId, account: &Account) -> Met
     }
 }
 
+/// While the method is stored.
+fn note_change(person: &mut Person, id: MethodId, added: bool, by: Principal) {
+    let by_method = login::method_of(person, by).map(|own| label(person, own)).unwrap_or_default();
+    let change = MethodChange { at: person.now(), added, label: label(person, id), by_method };
+    method_changes::note(person, change);
+}
+
+/// Empty for one that has been removed.
+fn label(person: &Person, id: MethodId) -> String {
+    let of_an_account =
+        || account::get(person, id).map(|account| person.registry().providers.name_of(&account.provider));
+    authenticator::get(person, id).map(|authenticator| authenticator.label).or_else(of_an_account).unwrap_or_default()
+}
+
 fn remove_recovery_phrase(person: &mut Person, by: Principal) {
     for (id, old) in authenticator::all(person) {
         if old.kind == KeyKind::RecoveryPhrase {
+            note_change(person, id, false, by);
             authenticator::remove(person, id, &old);
             person.record(AnchorEvent::MethodRemoved { method: id, by });
         }

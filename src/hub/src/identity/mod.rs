@@ -5,6 +5,8 @@ pub mod anchor;
 pub mod authenticator;
 pub mod login;
 pub mod method;
+pub mod method_changes;
 pub mod payer;
 pub mod person;
+pub mod statement;
 pub mod token;

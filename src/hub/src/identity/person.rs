@@ -18,11 +18,13 @@ use crate::{
         transaction::Store,
     },
 };
-use attribute_hub_types::api::Cause;
+use attribute_hub_types::{Origin, api::Cause, signed::Hash};
 use candid::Principal;
 use std::ops::Range;
 
 const ANCHORS: Table<(), Anchor> = Table::new(Kind::Anchor);
+/// A deleted anchor's `birth`, without which its principals could not be cleared away.
+const REMAINS: Table<(), u64> = Table::new(Kind::Remains);
 const FIRST_ANCHOR: u64 = 10_000;
 
 /// Tables take it as the proof that their caller may reach this anchor's records.
@@ -56,11 +58,12 @@ impl<'c> Person<'c> {
 
     /// For clearing away what a deleted anchor has left. Never `run` it, or the anchor would be back.
     pub fn remains(context: &'c mut Context, number: AnchorNumber) -> Self {
-        Self { context, number, anchor: Anchor::default() }
+        let birth = REMAINS.get_at(&context.store, number, ());
+        Self { context, number, anchor: Anchor { birth, ..Anchor::default() } }
     }
 
     pub fn create(context: &'c mut Context, first: FirstMethod) -> Result<Self> {
-        context.salt()?;
+        let birth = Some(context.salt()?.tag("birth", &[&moment(&context.store)]));
         let now = context.now();
         let rate = limits::new_anchors(context.registry.settings.new_anchors_per_hour);
         let earlier = totals::update(&mut context.store, |totals| {
@@ -72,7 +75,7 @@ impl<'c> Person<'c> {
             totals.anchors_created += 1;
             Ok::<_, Cause>(totals.anchors_created - 1)
         })?;
-        let anchor = Anchor { created_at: now, ..Anchor::default() };
+        let anchor = Anchor { created_at: now, birth, ..Anchor::default() };
         let number = AnchorNumber(FIRST_ANCHOR + earlier);
         ANCHORS.put_at(&mut context.store, number, (), &anchor);
         Ok(Self { context, number, anchor })
@@ -97,6 +100,9 @@ impl<'c> Person<'c> {
     /// From here on the anchor cannot be opened. The layers above clear their records away.
     pub(super) fn delete(mut self) {
         ANCHORS.remove(&mut self, ());
+        if let Some(birth) = self.anchor.birth {
+            REMAINS.put(&mut self, (), &birth);
+        }
         totals::update(&mut self.context.store, |totals| totals.anchors_deleted += 1);
         self.record(AnchorEvent::AnchorDeleted);
     }
@@ -112,11 +118,25 @@ impl<'c> Person<'c> {
 
     /// What an operator lists to make this person an admin. Nobody can call as it.
     pub fn admin_id(&self) -> Principal {
-        Principal::self_authenticating(self.salt().derive("admin", &[&self.number.0.to_be_bytes()]))
+        Principal::self_authenticating(self.seed("admin", &self.number.0.to_be_bytes()))
+    }
+
+    /// The seed of the person's key at an app. Without a `birth` it is as Internet Identity derives it.
+    pub fn app_seed(&self, origin: &Origin) -> Hash {
+        self.seed(&self.number.0.to_string(), origin.as_str().as_bytes())
+    }
+
+    /// A secret for one of this anchor's records. It never comes again, not even after a restore.
+    pub fn new_secret(&self, purpose: &str, id: u32) -> Hash {
+        self.salt().derive(purpose, &[&self.number.0.to_be_bytes(), &id.to_be_bytes(), &moment(self.store())])
     }
 
     pub fn is_admin(&self) -> bool {
         self.registry().settings.admins.contains(&self.admin_id())
+    }
+
+    pub fn is_caretaker(&self) -> bool {
+        self.registry().settings.caretakers.iter().flatten().any(|listed| *listed == self.admin_id())
     }
 
     pub fn number(&self) -> AnchorNumber {
@@ -155,6 +175,18 @@ impl<'c> Person<'c> {
     pub fn slice_is_used_up(&self) -> bool {
         self.context.store.effort.slice_is_used_up()
     }
+
+    fn seed(&self, purpose: &str, subject: &[u8]) -> Hash {
+        match self.anchor.birth {
+            Some(birth) => self.salt().derive(purpose, &[subject, &birth.to_be_bytes()]),
+            None => self.salt().derive(purpose, &[subject]),
+        }
+    }
+}
+
+/// What no two messages share, whatever has been restored between them.
+fn moment(store: &Store) -> [u8; 16] {
+    (u128::from(store.now) << 64 | u128::from(store.canister_version)).to_be_bytes()
 }
 
 impl Holder for Person<'_> {

@@ -21,3 +21,12 @@ pub fn update(ledger: &mut Ledger, store: &mut Store, change: DailyCapsChange) -
     CAPS.put(store, (), &ledger.caps);
     ledger.caps
 }
+
+pub fn raises_any(caps: &DailyCaps, change: &DailyCapsChange) -> bool {
+    let DailyCapsChange { mails, key_refreshes, stored_bytes, work_cycles, refusal_cycles } = *change;
+    mails > Some(caps.mails)
+        || key_refreshes > Some(caps.key_refreshes)
+        || stored_bytes > Some(caps.stored_bytes)
+        || work_cycles > Some(caps.work_cycles)
+        || refusal_cycles > Some(caps.refusal_cycles)
+}

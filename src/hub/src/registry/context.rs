@@ -1,6 +1,9 @@
 //! What every layer from here up works on.
 
-use super::{caps, definition::Definitions, issuer::Issuers, provider::list::Providers, salt, salt::Salt, settings};
+use super::{
+    admin_log::AdminLog, caps, definition::Definitions, issuer::Issuers, provider::list::Providers, salt, salt::Salt,
+    settings, verification,
+};
 use crate::{
     Result,
     store::{budget::ledger::Ledger, transaction::Store},
@@ -21,6 +24,8 @@ pub struct Registry {
     pub providers: Providers,
     pub definitions: Definitions,
     pub issuers: Issuers,
+    pub admin_log: AdminLog,
+    pub(super) ages_kept_since: u64,
 }
 
 impl Context {
@@ -31,12 +36,19 @@ impl Context {
             providers: Providers::load(&store),
             definitions: Definitions::load(&store),
             issuers: Issuers::load(&store),
+            admin_log: AdminLog::load(&store),
+            ages_kept_since: verification::ages_kept_since(&store),
         };
         Self { hub_id, registry, ledger: Ledger::new(caps::load(&store)), store }
     }
 
     pub fn now(&self) -> u64 {
         self.store.now
+    }
+
+    /// Adds an entry to the admin log.
+    pub fn log(&mut self, by: Principal, action: &str, details: serde_json::Value) {
+        self.registry.admin_log.append(&mut self.store, by, action, details);
     }
 
     pub fn salt(&self) -> Result<&Salt> {

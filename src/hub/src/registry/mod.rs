@@ -2,6 +2,7 @@
 //!
 //! The copy is outside the transaction: each function here checks all that it must before it writes.
 
+pub mod admin_log;
 pub mod caps;
 pub mod context;
 pub mod date;
@@ -12,3 +13,4 @@ pub mod provider;
 pub mod salt;
 pub mod settings;
 pub mod text;
+pub mod verification;

@@ -1,13 +1,7 @@
 //! The salt, and all that is derived from it.
 
-use crate::store::{
-    ids::{AnchorNumber, short_id},
-    path::Kind,
-    schedule::Job,
-    table::HubTable,
-    transaction::Store,
-};
-use attribute_hub_types::{Origin, signed::Hash};
+use crate::store::{ids::short_id, path::Kind, schedule::Job, table::HubTable, transaction::Store};
+use attribute_hub_types::signed::Hash;
 use serde::{Deserialize, Serialize};
 use serde_bytes::ByteArray;
 use sha2::{Digest, Sha256};
@@ -29,16 +23,6 @@ pub fn set_once(salt: &mut Option<Salt>, store: &mut Store, random: [u8; 32]) {
 }
 
 impl Salt {
-    /// The seed of a person's key at an app, as Internet Identity derives it.
-    pub fn app_seed(&self, anchor: AnchorNumber, origin: &Origin) -> Hash {
-        self.derive(&anchor.0.to_string(), &[origin.as_str().as_bytes()])
-    }
-
-    /// A secret that belongs to one record of one anchor.
-    pub fn secret_of(&self, purpose: &str, anchor: AnchorNumber, id: u32) -> Hash {
-        self.derive(purpose, &[&anchor.0.to_be_bytes(), &id.to_be_bytes()])
-    }
-
     /// A number that nobody can aim at, or trace to its parts.
     pub fn tag(&self, purpose: &str, parts: &[&[u8]]) -> u64 {
         short_id(&self.derive(purpose, parts))

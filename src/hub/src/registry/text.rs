@@ -50,3 +50,11 @@ pub fn check_identity(field: &str, id: Principal) -> Result<()> {
     }
     Ok(())
 }
+
+/// A host name, in lower case and as punycode.
+pub fn domain(field: &str, domain: &str) -> Result<String> {
+    match url::Host::parse(domain.trim()) {
+        Ok(url::Host::Domain(domain)) if domain.len() <= 253 => Ok(domain),
+        _ => Err(Cause::invalid(field, "give host names such as id.example.org, with no https://")),
+    }
+}

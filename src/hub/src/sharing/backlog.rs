@@ -21,7 +21,7 @@ use crate::{
         table::Holder,
     },
 };
-use attribute_hub_types::{Level, api::ClaimStatus};
+use attribute_hub_types::api::ClaimStatus;
 use serde::{Deserialize, Serialize};
 use std::rc::Rc;
 
@@ -60,7 +60,7 @@ pub struct Redirect {
     /// The names that the new claim could be released under.
     names: Vec<String>,
     source: String,
-    level: Level,
+    is_trusted: bool,
     /// If there is one, only this persona's connections are meant.
     persona: Option<PersonaId>,
 }
@@ -142,7 +142,7 @@ impl Redirect {
         Self { persona: Some(persona), ..Self::new(person, from, to, vec![to.clone()]) }
     }
 
-    /// For an app's correction that the person has accepted. What is derived from the claim moves too.
+    /// For an app's correction that the person has accepted or undone. What is derived from the claim moves too.
     pub fn of_correction(person: &mut Person, from: ClaimId, to: &Claim) -> Self {
         let forms = derive::with_derived(to.clone(), person.now());
         Self::new(person, from, to, forms)
@@ -171,7 +171,7 @@ impl Redirect {
             to: to.id,
             names: usable.map(|form| form.name).collect(),
             source: to.source.to_string(),
-            level: to.level,
+            is_trusted: to.is_trusted(),
             persona: None,
         }
     }
@@ -185,7 +185,7 @@ impl Redirect {
             return false;
         }
         let source = self.source.parse().expect("only a claim's source is kept");
-        source_fits(grant.key.parts().source.as_ref(), &source, self.level)
+        source_fits(grant.key.parts().source.as_ref(), &source, self.is_trusted)
     }
 }
 

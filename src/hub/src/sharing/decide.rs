@@ -82,7 +82,7 @@ fn allow(
     agreed_issuers: Option<Vec<Principal>>,
 ) -> Result<Grant> {
     let agreement = Agreement::with(person, &requested.key.parts(), claim);
-    if !requested.is_met_by(agreement.assurance(person)) {
+    if !requested.is_met_by(person, &agreement) {
         return Err(Cause::BelowDemand { key: requested.key.to_string() });
     }
     if claim.by_helper {

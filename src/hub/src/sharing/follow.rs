@@ -42,6 +42,8 @@ pub struct News {
     for_history: Vec<(Action, FullKey)>,
     /// The keys that the other side has to hear about.
     pub to_tell: Vec<FullKey>,
+    /// The keys whose yes a later no has ended.
+    pub revoked: Vec<FullKey>,
     next_lapse: Option<u64>,
 }
 
@@ -97,6 +99,12 @@ impl News {
         if let Some(time) = self.next_lapse {
             person.record(AnchorEvent::ExpiresAt(time));
         }
+    }
+
+    pub fn with_revoked(mut self, revoked: Vec<FullKey>) -> Self {
+        self.has_changes |= !revoked.is_empty();
+        self.for_history.extend(revoked.iter().map(|key| (Action::Revoked, key.clone())));
+        Self { revoked, ..self }
     }
 
     fn note(&mut self, action: Action, grant: &Grant) {

@@ -41,6 +41,9 @@ pub struct Grant {
     /// A notice has told the other side of a change that the stored grant does not show yet.
     #[serde(default, skip_serializing_if = "is_default")]
     pub is_told_ahead: bool,
+    /// The demand that the person saw.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub verified_within: Option<u64>,
 }
 
 /// Only `Allowed` releases. After the last three the person is asked again.
@@ -72,6 +75,11 @@ impl Pin {
     pub fn has_value(self, value: &StoredValue) -> bool {
         self.digest == value.digest()
     }
+
+    /// Whether the claim holds the value that was shown, if perhaps in another letter case.
+    pub fn covers(self, claim: &Claim) -> bool {
+        self.has_value(&claim.value) || claim.earlier_spellings.contains(&self.digest)
+    }
 }
 
 impl Grant {
@@ -101,6 +109,7 @@ impl Grant {
             evidence: None,
             had_nothing: false,
             is_told_ahead: false,
+            verified_within: requested.verified_within,
         }
     }
 
@@ -130,6 +139,16 @@ impl Grant {
         matches!(self.state, GrantState::Allowed | GrantState::Used)
     }
 
+    /// Whether the person has said no with it. One who had nothing to share has said nothing.
+    pub fn is_no(&self) -> bool {
+        !self.has_shared() && !self.had_nothing
+    }
+
+    /// What it becomes when a no of that time ends it.
+    pub fn revoked(&self, at: u64) -> Self {
+        Self { state: GrantState::Revoked, decided_at: at, follows: false, ..self.clone() }
+    }
+
     /// Whether `next` allows the very value that this one has shared.
     pub fn is_continued_by(&self, next: &Self) -> bool {
         let is_same_value = self.pin.zip(next.pin).is_some_and(|(old, new)| old.digest == new.digest);
@@ -144,12 +163,12 @@ impl Grant {
     /// The claim that the grant names, while it can meet the key and holds the value that was shown.
     pub fn pinned_claim(&self, person: &Person) -> Option<Claim> {
         let (pin, key) = (self.pin?, self.key.parts());
-        known::get(person, pin.claim, &key.name).filter(|claim| claim.meets(&key) && pin.has_value(&claim.value))
+        known::get(person, pin.claim, &key.name).filter(|claim| claim.meets(&key) && pin.covers(claim))
     }
 
-    /// When a follower has to be told that this grant, or the claim that it lets out, has run out.
+    /// When a follower has to be told that this grant, or the claim that it lets out, has run out or lapsed.
     pub fn lapses_at(&self, claim: &Claim) -> Option<u64> {
-        earliest(self.expires_at, claim.expires_at)
+        earliest(self.expires_at, claim.weakens_at())
     }
 
     /// For the person's own eyes.

@@ -2,7 +2,7 @@
 
 use crate::{
     identity::person::Person,
-    store::{limits, path::Kind, table::Table},
+    store::{codec::is_default, limits, path::Kind, table::Table},
 };
 use attribute_hub_types::{
     Origin,
@@ -22,6 +22,8 @@ pub struct Entry {
     keys: Vec<String>,
     /// Each with the positions in `keys` that it concerns.
     actions: Vec<(Action, Vec<u8>)>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    method: Option<String>,
 }
 
 /// A repeat adds to `times`, so that an app which signs in daily does not push all else out.
@@ -39,6 +41,10 @@ impl Entry {
 
     pub fn with_person(label: &str, origin: Option<&Origin>) -> Self {
         Self { origin: origin.cloned(), person: Some(label.to_owned()), ..Self::default() }
+    }
+
+    pub fn about_method(label: String) -> Self {
+        Self { method: Some(label), ..Self::default() }
     }
 
     pub fn of(mut self, action: Action) -> Self {
@@ -100,7 +106,14 @@ fn describe(person: &Person, DatedEntry { at, times, entry }: DatedEntry) -> api
         person.add_effort(100 * keys.iter().map(|key| key.len() as u64).sum::<u64>());
         events.push(HistoryEvent { action: Some(*action), keys });
     }
-    api::HistoryEntry { at, times, origin: entry.origin.map(|origin| origin.to_string()), person: entry.person, events }
+    api::HistoryEntry {
+        at,
+        times,
+        origin: entry.origin.map(|origin| origin.to_string()),
+        person: entry.person,
+        method: entry.method,
+        events,
+    }
 }
 
 /// Counts down, so that the newest entry comes first.

@@ -27,12 +27,12 @@ pub fn grants(
 ) -> Option<Vec<Grant>> {
     let account = account::get(person, account)?;
     let provider = person.registry().providers.get(&account.provider)?;
-    if !provider.implicit_consent || connection.removed_before {
+    if !provider.implicit_consent || connection.removed_before || person.anchor.always_ask {
         return None;
     }
     let mut grants = Vec::new();
     for requested in keys {
-        if !is_covered(requested, &account) || has_spoken(connection, requested.key.name()) {
+        if !is_covered(requested, &account) || has_spoken(person, connection, requested.key.detail()) {
             return None;
         }
         match stated_by(person, &account, requested.key.name()) {
@@ -53,12 +53,12 @@ fn is_covered(requested: &RequestedKey, account: &Account) -> bool {
     is_own_provider && NAMES.contains(&key.name.as_str())
 }
 
-/// Whether the person has ever answered this app about that name, under whatever key. One who refused
-/// `email`, or gave a pen name, must not lose it to a request for the same thing under a scope.
-fn has_spoken(connection: &ConnectionRecord, name: &str) -> bool {
-    let is_about_name = |grant: &&Grant| names::stated(grant.key.name()) == names::stated(name);
+/// Whether the person has ever answered this app about that detail, under whatever key or origin. One who
+/// refused `email`, or gave a pen name, must not lose it to a request for the same thing under a scope.
+fn has_spoken(person: &Person, connection: &ConnectionRecord, detail: &str) -> bool {
     let is_implicit_yes = |grant: &Grant| grant.implicit && grant.state == GrantState::Allowed;
-    !connection.grants.iter().filter(is_about_name).all(is_implicit_yes)
+    let here = !connection.grants.iter().filter(|grant| grant.key.detail() == detail).all(is_implicit_yes);
+    here || connection.aliases(person).is_some_and(|(group, _)| group.rules_out_implicit_consent(detail))
 }
 
 fn stated_by(person: &Person, account: &Account, name: &str) -> Option<Claim> {
@@ -66,5 +66,5 @@ fn stated_by(person: &Person, account: &Account, name: &str) -> Option<Claim> {
 }
 
 fn meets_demand(person: &Person, requested: &RequestedKey, claim: &Claim) -> bool {
-    !requested.has_demand() || requested.is_met_by(Agreement::alone(claim.clone()).assurance(person))
+    requested.is_met_by(person, &Agreement::alone(claim.clone()))
 }

@@ -3,6 +3,7 @@
 use super::{
     connection::record::ConnectionRecord,
     grant::{self, Grant, GrantState},
+    refusal, renewal,
     request::{Request, RequestedKey},
 };
 use crate::{
@@ -15,7 +16,7 @@ use attribute_hub_types::{
     Key, Level, Source,
     api::{Candidate, EvidenceSource, Prompt, Question, SourceLabel, Typing},
     names,
-    signed::Assurance,
+    signed::Month,
 };
 use candid::Principal;
 
@@ -26,13 +27,26 @@ pub fn is_answered(person: &Person, grants: &[Grant], requested: &RequestedKey, 
         return refusal_settles(person, grant, requested);
     }
     let Some(claim) = grant.standing_claim(person) else { return false };
+    if grant.implicit && person.anchor.always_ask {
+        return false;
+    }
     let evidence_is_open = evidence && grant.evidence.is_none();
     if !requested.has_demand() && !evidence_is_open {
         return true;
     }
     let agreement = Agreement::with(person, &requested.key.parts(), &claim);
     let has_evidence_to_ask_about = evidence_is_open && agreement.with_evidence().next().is_some();
-    requested.is_met_by(agreement.assurance(person)) && !has_evidence_to_ask_about
+    requested.is_met_by(person, &agreement)
+        && !has_evidence_to_ask_about
+        && !could_probe(person, grant, requested, &agreement)
+}
+
+/// An app that tried one age after another would find the time of a verification. So a demand that the
+/// person has not seen is met in silence only where the month alone decides it.
+fn could_probe(person: &Person, grant: &Grant, requested: &RequestedKey, agreement: &Agreement) -> bool {
+    let month_decides = |time: u64| requested.is_recent_enough(Month::of(time).starts_at(), person.now());
+    let is_unseen = requested.verified_within.is_some() && requested.verified_within != grant.verified_within;
+    is_unseen && !agreement.verified_at().is_some_and(month_decides)
 }
 
 /// Whether the person could neither pick nor type a value that the app would take.
@@ -41,14 +55,19 @@ pub fn has_nothing_for(person: &Person, requested: &RequestedKey) -> bool {
         return false;
     }
     let agreements = Agreement::all(person, &requested.key.parts());
-    !agreements.iter().any(|agreement| requested.is_met_by(agreement.assurance(person)))
+    !agreements.iter().any(|agreement| requested.is_met_by(person, agreement))
 }
 
 pub fn prompt(person: &Person, connection: &ConnectionRecord, first_visit: bool, request: &Request) -> Prompt {
+    let mut questions = questions(person, &connection.grants, &request.keys, request.evidence);
+    let elsewhere = connection.noes_elsewhere(person);
+    for (question, requested) in questions.iter_mut().zip(&request.keys) {
+        question.declined |= !question.answered && elsewhere(requested.key.detail()).is_some();
+    }
     Prompt {
         origin: request.used_origin.to_string(),
         first_visit,
-        questions: questions(person, &connection.grants, &request.keys, request.evidence),
+        questions,
         personas: persona::list(person),
         persona_id: connection.persona(person).map(|id| id.0),
         backend: request.backend.or(connection.backend),
@@ -66,7 +85,10 @@ pub fn questions(person: &Person, grants: &[Grant], keys: &[RequestedKey], evide
     for requested in keys {
         let (name, grant) = (requested.key.name(), grant::find(grants, &requested.key));
         let last_claim = grant.and_then(|grant| grant.pinned_claim(person)).map(|claim| claim.id);
-        let shown = those_that_fit(person, Agreement::all(person, &requested.key.parts()), last_claim, room);
+        let candidates = Agreement::all(person, &requested.key.parts());
+        let due = renewal::due(person, requested, &candidates, room / 2);
+        let room_left = room.saturating_sub(due.iter().map(|claim| claim.value.size()).sum()).max(1);
+        let shown = those_that_fit(person, candidates, last_claim, room_left);
         questions.push(Question {
             key: requested.key.to_string(),
             name: name.to_owned(),
@@ -77,7 +99,8 @@ pub fn questions(person: &Person, grants: &[Grant], keys: &[RequestedKey], evide
             candidates: shown.iter().map(|agreement| candidate(person, agreement, requested, evidence)).collect(),
             typing: typing_for(person, requested),
             last_claim_id: last_claim.map(|id| id.0),
-            declined: grant.is_some_and(|grant| !grant.has_shared() && !grant.had_nothing),
+            declined: !grant.is_some_and(Grant::has_shared) && refusal::latest_no(grants, &requested.key).is_some(),
+            renewals: Some(due.iter().map(|claim| renewal::describe(person, claim)).collect()),
             answered: is_answered(person, grants, requested, evidence),
         });
     }
@@ -103,7 +126,7 @@ fn refusal_settles(person: &Person, refusal: &Grant, requested: &RequestedKey) -
 }
 
 fn typing_for(person: &Person, requested: &RequestedKey) -> Typing {
-    let typed_would_do = requested.is_met_by(Assurance { level: Level::SelfAsserted, quality: 0 });
+    let typed_would_do = !requested.demands_verification() && requested.min_level <= Some(Level::SelfAsserted);
     match typing(&person.registry().definitions, &requested.key.parts()) {
         Typing::SelfAsserted if !typed_would_do => Typing::Impossible,
         typing => typing,
@@ -140,7 +163,8 @@ fn candidate(person: &Person, agreement: &Agreement, requested: &RequestedKey, e
         sources: source_labels(person, agreement),
         relay: claims.iter().any(|claim| claim.relay),
         by_helper: claims.iter().all(|claim| claim.by_helper),
-        meets_demand: requested.is_met_by(assurance),
+        meets_demand: requested.is_met_by(person, agreement),
+        verified_at: claims.iter().filter_map(Claim::verified_at).max(),
         evidence: if evidence { agreement.with_evidence().map(evidence_source).collect() } else { Vec::new() },
     }
 }

@@ -8,6 +8,7 @@ use super::{
     follow::{self, Follower, News},
     grant::{self, Grant, GrantState},
     history::{self, Entry},
+    refusal,
     request::RequestedKey,
 };
 use crate::{
@@ -158,6 +159,11 @@ impl Relation {
     }
 
     pub fn set_grants(&mut self, person: &mut Person, grants: Vec<Grant>, entry: &mut Entry) -> Result<()> {
+        for key in refusal::ended_by(&grants, &self.grants) {
+            entry.add(Action::Revoked, key.as_str());
+            let revoked = grant::find(&self.grants, &key).expect("it is one of them").revoked(person.now());
+            grant::replace(&mut self.grants, revoked)?;
+        }
         for new in grants {
             let action = if new.state == GrantState::Allowed { Action::Granted } else { Action::Refused };
             entry.add(action, new.key.as_str());
@@ -215,7 +221,9 @@ impl Relation {
 
     fn catch_up(&mut self, person: &Person) -> News {
         let Self { grants, redirected_up_to, .. } = self;
+        let revoked = refusal::end_outranked(grants, |_| None);
         follow::catch_up(person, Follower { grants, redirected_up_to, persona: None, backend: None })
+            .with_revoked(revoked)
     }
 
     fn pass_on_news(&mut self, person: &mut Person, id: RelationId) {

@@ -12,7 +12,7 @@ use crate::{
 };
 use attribute_hub_types::{
     Level, Value,
-    signed::{Assurance, Evidence},
+    signed::{Age, Ages, Assurance, Evidence, Month},
 };
 use candid::Principal;
 
@@ -28,6 +28,8 @@ pub struct Released {
     pub value: Value,
     /// Present for all values or for none.
     pub assurance: Option<Assurance>,
+    /// For a verified value.
+    age: Option<Age>,
     /// The issuers whose assertions the person agreed to show, each with its claim.
     evidence: Vec<(Principal, ClaimId)>,
 }
@@ -59,13 +61,15 @@ pub fn release(person: &Person, grants: &[Grant], keys: &[RequestedKey], extras:
         } else {
             Agreement::alone(claim.clone())
         };
-        let assurance = agreement.assurance(person);
-        if requested.is_met_by(assurance) {
+        if requested.is_met_by(person, &agreement) {
             release.rest_on(grant, &agreement);
             release.values.push(Released {
                 key: requested.key.clone(),
                 value: claim.shown_value(person),
-                assurance: Some(assurance),
+                assurance: Some(agreement.assurance(person)),
+                age: agreement
+                    .verified_at()
+                    .map(|time| Age { month: Some(Month::of(time)), within: requested.verified_within }),
                 evidence: if extras.evidence { agreed_evidence(grant, &agreement) } else { Vec::new() },
             });
         }
@@ -103,6 +107,15 @@ impl Release {
         self.values.iter().any(Released::is_self_asserted)
     }
 
+    /// The demands for a recent verification that were met, and the months if they were asked for.
+    pub fn ages(&self, with_months: bool) -> Ages {
+        let shown = |released: &Released| {
+            let age = released.age.map(|age| Age { month: age.month.filter(|_| with_months), ..age })?;
+            (age != Age::default()).then(|| (released.key.to_string(), age))
+        };
+        self.values.iter().filter_map(shown).collect()
+    }
+
     /// The assertions for each key that has some. It stops as soon as no bundle could hold them.
     pub fn evidence(&self, person: &Person) -> Result<Vec<(&FullKey, Vec<Evidence>)>> {
         let (mut by_key, mut bytes) = (Vec::new(), 0);
@@ -120,7 +133,7 @@ impl Release {
     }
 
     fn rest_on(&mut self, grant: &Grant, agreement: &Agreement) {
-        let expiries = agreement.claims().iter().filter_map(|claim| claim.expires_at).chain(grant.expires_at);
+        let expiries = agreement.claims().iter().filter_map(Claim::weakens_at).chain(grant.expires_at);
         self.valid_until = expiries.fold(self.valid_until, u64::min);
         self.claims.extend(agreement.claims().iter().map(|claim| claim.id));
     }

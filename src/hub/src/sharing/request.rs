@@ -2,7 +2,8 @@
 
 use crate::{
     Result,
-    identity::authenticator::check_der,
+    claims::agreement::Agreement,
+    identity::{authenticator::check_der, person::Person},
     registry::{
         context::{Context, Registry},
         text,
@@ -12,6 +13,7 @@ use crate::{
 use attribute_hub_types::{
     Key, KeyError, Level, Origin, Source,
     api::{AppRequest, Cause, DelegationRequest, KeyRequest, SessionRequest},
+    names,
     signed::Assurance,
 };
 use candid::Principal;
@@ -22,6 +24,9 @@ pub struct Request {
     pub origin: Origin,
     /// As the app used it.
     pub used_origin: Origin,
+    /// The app's own origin, canonical, where it asks under another.
+    pub asking_origin: Option<Origin>,
+    pub is_silent: bool,
     pub delegation: Option<DelegationRequest>,
     pub session: Option<SessionRequest>,
     pub keys: Vec<RequestedKey>,
@@ -29,6 +34,7 @@ pub struct Request {
     pub singles: bool,
     pub assurance: bool,
     pub evidence: bool,
+    pub verified_month: bool,
     pub backend: Option<Principal>,
     pub offers: bool,
     pub privacy_url: Option<String>,
@@ -43,6 +49,8 @@ pub struct RequestedKey {
     pub required: bool,
     pub min_level: Option<Level>,
     pub min_quality: u8,
+    #[serde(default)]
+    pub verified_within: Option<u64>,
 }
 
 /// A key as it is certified and granted: checked, and with a provider's short name spelt out.
@@ -61,14 +69,22 @@ impl Request {
         let offers = app.offers == Some(true);
         check_backend(app.backend, offers, context.hub_id)?;
         let keys = RequestedKey::parse_all(&context.registry, attributes.keys)?;
+        let origin = used_origin.canonical();
+        let asking_origin = app.asking_origin.map(|asking| asking.parse::<Origin>()).transpose()?;
+        let verified_month = attributes.verified_month == Some(true);
         Ok(Self {
-            origin: used_origin.canonical(),
+            asking_origin: asking_origin.map(|asking| asking.canonical()).filter(|asking| *asking != origin),
+            is_silent: app.silent == Some(true),
+            verified_month,
+            origin,
             used_origin,
             delegation: app.delegation,
             session: app.session,
             nonce: attributes.nonce.map(|nonce| nonce.into_vec()),
             singles: attributes.singles == Some(true),
-            assurance: attributes.assurance == Some(true) || keys.iter().any(RequestedKey::has_demand),
+            assurance: attributes.assurance == Some(true)
+                || verified_month
+                || keys.iter().any(RequestedKey::has_demand),
             evidence: attributes.evidence == Some(true),
             keys,
             backend: app.backend,
@@ -82,7 +98,7 @@ impl Request {
 impl RequestedKey {
     /// With no purpose and no demand.
     pub fn plain(key: FullKey) -> Self {
-        Self { key, purpose: None, required: false, min_level: None, min_quality: 0 }
+        Self { key, purpose: None, required: false, min_level: None, min_quality: 0, verified_within: None }
     }
 
     /// Leaves unknown keys out, and makes one of a key that comes twice.
@@ -111,17 +127,35 @@ impl RequestedKey {
     }
 
     pub fn has_demand(&self) -> bool {
-        self.min_level.is_some() || self.min_quality > 0
+        self.min_level.is_some() || self.min_quality > 0 || self.verified_within.is_some()
     }
 
-    pub fn is_met_by(&self, assurance: Assurance) -> bool {
-        Some(assurance.level) >= self.min_level && assurance.quality >= self.min_quality
+    pub fn is_met_by(&self, person: &Person, agreement: &Agreement) -> bool {
+        if !self.has_demand() {
+            return true;
+        }
+        let Assurance { level, quality } = agreement.assurance(person);
+        let is_recent = self.verified_within.is_none()
+            || agreement.verified_at().is_some_and(|time| self.is_recent_enough(time, person.now()));
+        Some(level) >= self.min_level && quality >= self.min_quality && is_recent
+    }
+
+    pub fn is_recent_enough(&self, verified_at: u64, now: u64) -> bool {
+        self.verified_within.is_none_or(|within| now.saturating_sub(verified_at) <= within)
+    }
+
+    /// Whether only a value that someone has verified can meet its demands.
+    pub fn demands_verification(&self) -> bool {
+        self.min_level == Some(Level::Verified) || self.min_quality > 0 || self.verified_within.is_some()
     }
 
     fn parse(registry: &Registry, request: KeyRequest) -> Result<Option<Self>> {
         let min_quality = request.min_quality.unwrap_or(0);
         if min_quality > 100 {
             return Err(Cause::invalid("min_quality", "it must be from 0 to 100"));
+        }
+        if request.verified_within.is_some_and(|within| within < limits::MINUTE) {
+            return Err(Cause::invalid("verified_within", "it must be at least a minute; times are in nanoseconds"));
         }
         let purpose = text::line("purpose", &request.purpose.unwrap_or_default(), &limits::PURPOSE_CHARS)?;
         let Some(key) = FullKey::parse(registry, &request.key)? else { return Ok(None) };
@@ -131,6 +165,7 @@ impl RequestedKey {
             required: request.required == Some(true),
             min_level: request.min_level,
             min_quality,
+            verified_within: request.verified_within,
         }))
     }
 
@@ -139,6 +174,7 @@ impl RequestedKey {
         self.required |= other.required;
         self.min_level = self.min_level.max(other.min_level);
         self.min_quality = self.min_quality.max(other.min_quality);
+        self.verified_within = self.verified_within.into_iter().chain(other.verified_within).min();
     }
 }
 
@@ -167,6 +203,11 @@ impl FullKey {
 
     pub fn name(&self) -> &str {
         self.0.rsplit_once(':').map_or(&self.0, |(_, name)| name)
+    }
+
+    /// What a person takes it for: `verified_email` and `openid:…:email` are both their email.
+    pub fn detail(&self) -> &str {
+        names::stated(self.name())
     }
 
     /// Its source and its name.

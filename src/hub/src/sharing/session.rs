@@ -2,11 +2,11 @@
 
 use crate::{
     Result,
-    identity::person::Person,
+    identity::{login, person::Person},
     registry::context::Context,
     store::{
         event::AnchorEvent,
-        ids::SessionId,
+        ids::{MethodId, SessionId, id_of_name},
         limits::{self, Bucket, DAY, MINUTE},
         path::{Kind, Lookup},
         shared_table::SharedTable,
@@ -38,6 +38,19 @@ pub struct Session {
     delegations: Bucket,
     /// The record stays while the session's key can still call, so that it is known as an app's.
     ended: bool,
+    /// Version 0.1.0 did not note it.
+    #[serde(default)]
+    starter: Option<Starter>,
+}
+
+/// Who started a session.
+#[derive(Serialize, Deserialize, Clone, Copy)]
+pub struct Starter {
+    method: MethodId,
+    /// Stands for the login, and so for the browser.
+    login: u64,
+    /// The person saw nothing of it.
+    is_silent: bool,
 }
 
 /// What the delegation to a new session's key is made from.
@@ -47,10 +60,15 @@ pub struct Started {
     pub expires_at: u64,
 }
 
-pub fn start(person: &mut Person, origin: &Origin, request: &SessionRequest) -> Started {
-    make_room(person);
+pub fn start(
+    person: &mut Person,
+    origin: &Origin,
+    request: &SessionRequest,
+    starter: Option<Starter>,
+) -> Result<Started> {
+    make_room(person, origin)?;
     let (id, now): (SessionId, u64) = (person.next_id(), person.now());
-    let seed = person.salt().secret_of("session", person.number(), id.0);
+    let seed = person.new_secret("session", id.0);
     let public_key = canister_public_key(person.hub_id(), &seed);
     let session = Session {
         origin: origin.clone(),
@@ -60,17 +78,30 @@ pub fn start(person: &mut Person, origin: &Origin, request: &SessionRequest) -> 
         last_used_at: now,
         delegations: Bucket::default(),
         ended: false,
+        starter,
     };
     let session = SESSIONS.put(person, id, session);
     SESSIONS.link(person, Lookup::principal(session.principal), id);
-    Started { seed, public_key, expires_at: session.expires_at }
+    Ok(Started { seed, public_key, expires_at: session.expires_at })
+}
+
+/// Whether the latest session at an app was ended: the latest of this login, or if it has none, of any.
+pub fn was_ended(person: &Person, origin: &Origin, login: Principal) -> bool {
+    let is_own = |session: &Session| session.starter.is_some_and(|starter| starter.login == id_of_name(login));
+    let at_the_app = SESSIONS.all(person).into_iter().filter(|(_, session)| session.origin == *origin);
+    at_the_app.max_by_key(|(id, session)| (is_own(session), *id)).is_some_and(|(_, latest)| latest.ended)
 }
 
 /// The live session that calls as `caller`, and whose it is.
 pub fn of_caller(context: &mut Context, caller: Principal) -> Option<(Person<'_>, SessionId, Rc<Session>)> {
+    unended_of_caller(context, caller).filter(|(person, _, session)| session.is_live(person.now()))
+}
+
+/// Also one that has been idle for too long.
+pub fn unended_of_caller(context: &mut Context, caller: Principal) -> Option<(Person<'_>, SessionId, Rc<Session>)> {
     let (anchor, id) = SESSIONS.find(&context.store, Lookup::principal(caller))?;
     let person = Person::open(context, anchor)?;
-    let session = SESSIONS.get(&person, id).filter(|session| session.is_live(person.now()))?;
+    let session = SESSIONS.get(&person, id).filter(|session| !session.ended)?;
     Some((person, id, session))
 }
 
@@ -103,24 +134,50 @@ pub fn erase_one(person: &mut Person) -> bool {
     true
 }
 
+impl Starter {
+    /// `None` unless `login` is one of this anchor.
+    pub fn of(person: &Person, login: Principal, is_silent: bool) -> Option<Self> {
+        Some(Self { method: login::method_of(person, login)?, login: id_of_name(login), is_silent })
+    }
+}
+
 impl Session {
+    pub fn may_be_started_by(&self, method: MethodId) -> bool {
+        self.starter.is_none_or(|starter| starter.method == method)
+    }
+
+    /// Whether the person takes the two for one sign-in: one came in silence beside the other.
+    pub fn is_sibling_of(&self, other: &Self) -> bool {
+        let are_siblings =
+            |(one, other): (Starter, Starter)| one.login == other.login && (one.is_silent || other.is_silent);
+        self.origin == other.origin && self.starter.zip(other.starter).is_some_and(are_siblings)
+    }
+
     fn is_live(&self, now: u64) -> bool {
         !self.ended && now < self.expires_at && now < self.last_used_at + self.max_idle
     }
 }
 
-fn make_room(person: &mut Person) {
+/// An app pushes out no live session but its own.
+fn make_room(person: &mut Person, origin: &Origin) -> Result<()> {
     let now = person.now();
     let expired = SESSIONS.all(person).into_iter().filter(|(_, session)| session.expires_at <= now);
     for (id, session) in expired.take(CLEARED_BY_A_START) {
         forget(person, id, &session);
     }
     let kept = SESSIONS.all(person);
-    if kept.len() >= limits::SESSIONS
-        && let Some((id, idlest)) = kept.iter().min_by_key(|(_, session)| (session.is_live(now), session.last_used_at))
-    {
-        forget(person, *id, idlest);
+    let is_own = |session: &Session| session.origin == *origin;
+    let has_its_share = kept.iter().filter(|(_, session)| is_own(session)).count() >= limits::SESSIONS_OF_ANY_APP;
+    let is_full = kept.len() >= limits::MOST_SESSIONS.max;
+    if !is_full && !(kept.len() >= limits::SESSIONS && has_its_share) {
+        return Ok(());
     }
+    let may_go = kept.iter().filter(|(_, session)| is_own(session) || (is_full && !session.is_live(now)));
+    match may_go.min_by_key(|(_, session)| (session.is_live(now), session.last_used_at)) {
+        Some((id, idlest)) => forget(person, *id, idlest),
+        None => limits::MOST_SESSIONS.check(kept.len() + 1)?,
+    }
+    Ok(())
 }
 
 fn forget(person: &mut Person, id: SessionId, session: &Session) {

@@ -20,7 +20,7 @@ pub fn decode<R: DeserializeOwned>(bytes: &[u8]) -> R {
     record.unwrap_or_else(|| panic!("a stored {} cannot be read", std::any::type_name::<R>()))
 }
 
-/// For `skip_serializing_if`, on a last field that most records can do without.
+/// For `skip_serializing_if`, on a field that most records can do without. Later ones keep their places.
 pub fn is_default<T: Default + PartialEq>(field: &T) -> bool {
     *field == T::default()
 }

@@ -23,9 +23,14 @@ pub enum AnchorEvent {
         method: MethodId,
         by: Principal,
     },
+    /// Any method but the first was added, or one was removed.
+    MethodsChanged {
+        added: bool,
+        label: String,
+    },
     /// A login or an app session was ended before its time.
     CallerDismissed(Principal),
-    /// Its value, level, status or expiry is another, or its account no longer states it.
+    /// Its value, level, status or expiry is another, or its account is gone.
     ClaimChanged(ClaimId),
     ClaimDeleted(ClaimId),
     DefaultChanged {
@@ -39,6 +44,8 @@ pub enum AnchorEvent {
         connection: ConnectionId,
         key: String,
     },
+    /// A no at another of the app's origins may have ended grants of this connection.
+    SaidNoAtAlias(ConnectionId),
     ConnectionRemoved {
         connection: ConnectionId,
         origin: Origin,

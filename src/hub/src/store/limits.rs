@@ -39,6 +39,9 @@ pub const GRANTS: Limit = Limit::new(50, "keys for one app or person");
 pub const PERSONAS: Limit = Limit::new(20, "personas");
 pub const PERSONA_DEFAULTS: Limit = Limit::new(50, "defaults in a persona");
 pub const RELATIONS: Limit = Limit::new(100, "relations and invitations");
+pub const ALIASES: Limit = Limit::new(1000, "origins that share an app with another");
+pub const ALIASES_OF_AN_APP: Limit = Limit::new(20, "origins of one app");
+pub const MOST_SESSIONS: Limit = Limit::new(300, "sessions at apps");
 pub const WAITING_REDIRECTS: Limit = Limit::new(200, "changed defaults and corrections that are still being passed on");
 
 // Per hub.
@@ -51,10 +54,15 @@ pub const ISSUERS: Limit = Limit::new(200, "trusted issuers");
 pub const ISSUER_NAMES: Limit = Limit::new(50, "names for one issuer");
 pub const ADMINS: Limit = Limit::new(20, "admins");
 pub const DOMAINS: Limit = Limit::new(10, "custom domains");
+pub const EMAIL_DOMAINS: Limit = Limit::new(20, "email domains of a provider");
 
 // Past these, the oldest one goes and nobody is refused.
 pub const LOGINS: usize = 20;
 pub const SESSIONS: usize = 100;
+/// What an app may have however many sessions other apps hold.
+pub const SESSIONS_OF_ANY_APP: usize = 5;
+pub const METHOD_CHANGES: usize = 10;
+pub const NOES_OF_AN_APP: usize = 100;
 pub const HISTORY_ENTRIES: u32 = 500;
 pub const REMOVED_CONNECTIONS: usize = 500;
 pub const PENDING_OF_A_CALLER: usize = 16;

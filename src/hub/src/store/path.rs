@@ -33,6 +33,11 @@ impl Kind {
     pub const EmailCheck: Self = Self(10);
     pub const Relation: Self = Self(11);
     pub const Backlog: Self = Self(12);
+    pub const MethodChanges: Self = Self(13);
+    pub const Alias: Self = Self(14);
+    pub const AliasGroup: Self = Self(15);
+    /// The last of an anchor's kinds, so that it is the last to be erased.
+    pub const Remains: Self = Self(127);
 
     pub const Totals: Self = Self(128);
     pub const Salt: Self = Self(129);
@@ -42,6 +47,9 @@ impl Kind {
     pub const Issuer: Self = Self(133);
     pub const DailyCaps: Self = Self(134);
     pub const Sweep: Self = Self(135);
+    pub const AgesKeptSince: Self = Self(136);
+    pub const AdminLog: Self = Self(137);
+    pub const AdminLogHead: Self = Self(138);
 }
 
 /// What the index is searched by: a byte for what is looked up, then a principal or the start of a hash.

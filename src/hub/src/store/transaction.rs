@@ -20,6 +20,8 @@ pub const FORMAT: u32 = 1;
 pub struct Store {
     /// The time of the running transaction.
     pub now: u64,
+    /// The IC's count of this canister's changes. Unlike all that is stored, no restore sets it back.
+    pub canister_version: u64,
     pub schedule: Schedule,
     pub outbox: Staged<(u64, u64), Vec<u8>>,
     pub login_table: LoginTable,
@@ -47,6 +49,7 @@ impl Store {
         }
         Ok(Self {
             now: 0,
+            canister_version: 0,
             records: Staged::init(with_small_pages(memory(1)), &effort),
             index: Staged::init(memory(2), &effort),
             registry: Staged::init(memory(3), &effort),

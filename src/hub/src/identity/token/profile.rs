@@ -5,7 +5,7 @@ use crate::{
     registry::{
         definition::Definitions,
         normalise,
-        provider::presets::{MICROSOFT_PERSONAL, MICROSOFT_PREFIX},
+        provider::presets::{GOOGLE, MICROSOFT_PERSONAL, MICROSOFT_PREFIX},
     },
     store::value::StoredValue,
 };
@@ -26,6 +26,8 @@ pub struct Statement {
     pub name: &'static str,
     pub value: StoredValue,
     pub verified: bool,
+    /// The provider passes on a check that it made once, and knows no more today than it did then.
+    pub is_checked_once: bool,
 }
 
 /// OpenID Connect Core, section 5.1.
@@ -60,7 +62,9 @@ impl Profile {
     ) -> Self {
         let statement = |name: &'static str| {
             let value = normalise::value(definitions, name, &to_value(payload.lenient(name)?)?).ok()?;
-            Some(Statement { name, value: StoredValue::of(&value), verified: is_verified(name, &issuer, payload) })
+            let is_checked_once = name == names::EMAIL && provider == GOOGLE && !is_googles_mailbox(&value, payload);
+            let verified = is_verified(name, &issuer, payload);
+            Some(Statement { name, value: StoredValue::of(&value), verified, is_checked_once })
         };
         let statements = STANDARD_CLAIMS.into_iter().filter_map(statement).collect();
         Self { provider, issuer, subject, statements, relay: says(payload, "is_private_email") }
@@ -77,6 +81,13 @@ fn is_verified(name: &str, issuer: &str, payload: &Members) -> bool {
         "phone_number" => says(payload, "phone_number_verified"),
         _ => false,
     }
+}
+
+/// Google runs Gmail, and the mail of an organisation that it names in `hd`.
+fn is_googles_mailbox(address: &Value, payload: &Members) -> bool {
+    let is_gmail = |address: &str| address.ends_with("@gmail.com") || address.ends_with("@googlemail.com");
+    let names_an_organisation = || payload.lenient::<String>("hd").is_some_and(|domain| !domain.is_empty());
+    address.as_text().is_some_and(is_gmail) || names_an_organisation()
 }
 
 fn says(payload: &Members, flag: &str) -> bool {

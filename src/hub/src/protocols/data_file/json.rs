@@ -23,6 +23,7 @@ pub(super) fn head(overview: Overview) -> Json {
         "anchor": overview.anchor,
         "created_at": time(overview.created_at),
         "terms": overview.terms,
+        "always_ask": overview.always_ask,
         "accounts": overview.accounts.into_iter().map(account).collect::<Json>(),
         "keys": overview.authenticators.into_iter().map(authenticator).collect::<Json>(),
         "personas": overview.personas,
@@ -54,6 +55,7 @@ pub(super) fn claim(ExportedClaim { claim, evidence }: ExportedClaim) -> Json {
         "id": claim.id, "name": claim.name, "value": value(&claim.value), "source": claim.source.id,
         "level": claim.level.as_str(), "status": word(claim.status), "issued_at": time(claim.issued_at),
         "expires_at": claim.expires_at.map(time), "offered_by": claim.offered_by, "evidence": evidence.map(assertion),
+        "verified_at": claim.verified_at.map(time),
     })
 }
 
@@ -101,7 +103,10 @@ pub(super) fn relation(one: api::Relation) -> Json {
 
 pub(super) fn entry(one: api::HistoryEntry) -> Json {
     let events = one.events.into_iter().map(|event| json!({ "action": word(event.action), "keys": event.keys }));
-    json!({ "at": time(one.at), "times": one.times, "origin": one.origin, "person": one.person, "events": events.collect::<Json>() })
+    json!({
+        "at": time(one.at), "times": one.times, "origin": one.origin, "person": one.person, "method": one.method,
+        "events": events.collect::<Json>(),
+    })
 }
 
 /// Only a custom attribute can hold a blob, or a number too large for JSON. Both become strings.

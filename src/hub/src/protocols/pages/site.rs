@@ -3,7 +3,7 @@
 use super::response::{HTML, Headers, TEXT, headers};
 use attribute_hub_types::signed::Hash;
 use candid::Principal;
-use ic_certification::{fork, pruned};
+use ic_certification::HashTree;
 use ic_http_certification::{
     CERTIFICATE_EXPRESSION_HEADER_NAME, DefaultCelBuilder, DefaultResponseCertification, HttpCertification,
     HttpCertificationPath, HttpCertificationTree, HttpCertificationTreeEntry, HttpResponse, StatusCode,
@@ -68,15 +68,20 @@ impl Site {
         Some(String::from_utf8_lossy(self.routes.get(path)?.response.body()))
     }
 
-    /// `signatures_hash` is what the hub certifies beside the pages.
-    pub fn serve(&self, path: &str, certificate: &[u8], signatures_hash: Hash) -> HttpResponse<'static> {
+    /// `among_the_rest` puts a witness of the pages into the tree that the hub certifies.
+    pub fn serve(
+        &self,
+        path: &str,
+        certificate: &[u8],
+        among_the_rest: impl FnOnce(HashTree) -> HashTree,
+    ) -> HttpResponse<'static> {
         // The certified tree does not tell one slash from several.
         let mut letters: Vec<char> = path.chars().collect();
         letters.dedup_by(|next, last| *next == '/' && *last == '/');
         let route = self.routes.get(&String::from_iter(letters)).unwrap_or(&self.not_found);
         let mut response = route.response.clone();
         if let Ok(witness) = self.tree.witness(&route.entry, path) {
-            let witness = fork(witness, pruned(signatures_hash));
+            let witness = among_the_rest(witness);
             add_v2_certificate_header(certificate, &mut response, &witness, &route.entry.path.to_expr_path());
         }
         response

@@ -9,12 +9,16 @@ use super::{
 use crate::{
     Result,
     registry::text,
-    store::ids::{ProviderId, id_of_name},
+    store::{
+        ids::{ProviderId, id_of_name},
+        limits,
+        value::StoredValue,
+    },
 };
 use attribute_hub_types::{
     MAX_KEY_BYTES, MAX_NAME_BYTES,
     api::{self, Cause, ProviderConfig, ResponseMode},
-    check_name,
+    check_name, names,
 };
 use serde::{Deserialize, Serialize};
 
@@ -35,6 +39,9 @@ pub struct Provider {
     pub weight: u8,
     pub position: u32,
     pub keys: KeyRing,
+    /// With none it can verify any address.
+    #[serde(default)]
+    pub email_domains: Option<Vec<String>>,
 }
 
 /// What came of reading a provider.
@@ -85,8 +92,19 @@ impl Provider {
             weight,
             position: 0,
             keys,
+            email_domains: config.email_domains.as_deref().map(check_email_domains).transpose()?,
             issuer,
         })
+    }
+
+    /// Whether the operator takes its word that it has verified this.
+    pub fn may_verify(&self, name: &str, value: &StoredValue) -> bool {
+        let is_in = |domains: &[String]| value.to_text().is_some_and(|address| is_within(&address, domains));
+        self.weight > 0 && (name != names::EMAIL || self.bound_domains().is_none_or(is_in))
+    }
+
+    pub fn bound_domains(&self) -> Option<&[String]> {
+        self.email_domains.as_deref().filter(|domains| !domains.is_empty())
     }
 
     pub fn id(&self) -> ProviderId {
@@ -130,6 +148,8 @@ impl Provider {
     /// Takes over from the same provider's earlier settings. Known keys stay unless their source changes.
     pub(super) fn succeed(&mut self, old: Self) {
         self.position = old.position;
+        // A script that knows nothing of domains must not lift the limit by setting the provider again.
+        self.email_domains = self.email_domains.take().or(old.email_domains);
         // An upgrade that repeats the install argument must not wait for a provider that is down.
         if self.needs_discovery() {
             self.jwks_uri = self.jwks_uri.take().or(old.jwks_uri.clone());
@@ -158,6 +178,7 @@ impl Provider {
             weight: self.weight,
             keys_fetched_at: self.keys.fetched_at,
             fetch_failure: self.keys.failure.clone(),
+            email_domains: self.bound_domains().map(<[String]>::to_vec),
         }
     }
 }
@@ -183,4 +204,22 @@ fn check_issuer(issuer: &str) -> Result<String> {
         return Err(Cause::invalid("issuer", format!("it has more than {room} bytes")));
     }
     Ok(issuer)
+}
+
+fn check_email_domains(domains: &[String]) -> Result<Vec<String>> {
+    limits::EMAIL_DOMAINS.check(domains.len())?;
+    let check = |typed: &String| {
+        let domain = text::domain("email_domains", typed.trim().trim_start_matches('@'))?;
+        if domain.split('.').any(|label| label.is_empty() || label.contains('*')) {
+            return Err(Cause::invalid("email_domains", "give domains such as example.org; subdomains are included"));
+        }
+        Ok(domain)
+    };
+    domains.iter().map(check).collect()
+}
+
+fn is_within(address: &str, domains: &[String]) -> bool {
+    let Some(Ok(host)) = address.rsplit_once('@').map(|(_, host)| text::domain("email", host)) else { return false };
+    let covers = |domain: &String| host.strip_suffix(domain).is_some_and(|rest| rest.is_empty() || rest.ends_with('.'));
+    domains.iter().any(covers)
 }

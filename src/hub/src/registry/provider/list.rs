@@ -59,7 +59,15 @@ impl Providers {
     pub fn install(&mut self, store: &mut Store, mut new: Provider) -> Result<api::Provider> {
         self.check_fits(&new)?;
         match self.0.iter().position(|old| old.issuer == new.issuer) {
-            Some(at) => new.succeed(self.0.remove(at)),
+            Some(at) => {
+                let old = self.0.remove(at);
+                let trust = |provider: &Provider| (provider.weight, provider.bound_domains().map(<[String]>::to_vec));
+                let trusted_before = trust(&old);
+                new.succeed(old);
+                if trust(&new) != trusted_before {
+                    store.record(Event::TrustChanged { may_be_less: true });
+                }
+            }
             None => {
                 new.position = self.0.last().map_or(0, |last| last.position + 1);
                 store.record(Event::TrustChanged { may_be_less: false });

@@ -9,11 +9,11 @@ use crate::{
     claims::persona,
     identity::person::Person,
     sharing::{
-        follow,
+        alias, follow,
         grant::{self, Grant, GrantState},
         history::{self, Entry},
         outbox::{self, Recipient, Topic},
-        removed,
+        refusal, removed,
         request::FullKey,
     },
     store::{
@@ -41,7 +41,7 @@ pub struct Connection {
 /// Reviews the connection with id `from`, or else the next one, and gives its id.
 pub fn review_from(person: &mut Person, from: ConnectionId) -> Option<ConnectionId> {
     let (id, record) = CONNECTIONS.first_from(person, from)?;
-    if record.keep_updated {
+    if record.may_have_news(person) {
         Connection::from_record(person, record);
     }
     Some(id)
@@ -85,9 +85,19 @@ impl Connection {
         Ok(())
     }
 
+    /// Takes the answers of one screen. Each no also ends the earlier yeses to its detail.
+    pub fn set_grants(&mut self, person: &mut Person, mut answers: Vec<Grant>, entry: &mut Entry) -> Result<()> {
+        alias::note_answers(person, self.id(), &mut answers);
+        for key in refusal::ended_by(&answers, &self.record.grants) {
+            let ended = grant::find(&self.record.grants, &key).expect("it is one of them").revoked(person.now());
+            self.set_grant(person, ended, entry)?;
+        }
+        answers.into_iter().try_for_each(|answer| self.set_grant(person, answer, entry))
+    }
+
     /// Every change of a grant at an app comes through here, so that none misses what must follow
     /// from it: the history, the signatures that are not yet fetched, and the notice to the backend.
-    pub fn set_grant(&mut self, person: &mut Person, mut new: Grant, entry: &mut Entry) -> Result<()> {
+    fn set_grant(&mut self, person: &mut Person, mut new: Grant, entry: &mut Entry) -> Result<()> {
         let allows = new.state == GrantState::Allowed;
         new.follows &= allows && self.record.keep_updated;
         if new.follows {
@@ -115,8 +125,12 @@ impl Connection {
     /// After it the app must ask again. For a remembered refusal, that is all that changes.
     pub fn revoke(&mut self, person: &mut Person, key: &FullKey, entry: &mut Entry) -> Result<()> {
         let unrevoked = grant::find(&self.record.grants, key).filter(|grant| grant.state != GrantState::Revoked);
-        let Some(old) = unrevoked.cloned() else { return Ok(()) };
-        self.set_grant(person, Grant { state: GrantState::Revoked, decided_at: person.now(), ..old }, entry)
+        match unrevoked {
+            Some(yes) if yes.has_shared() => self.set_grants(person, vec![yes.revoked(person.now())], entry),
+            // No new no, which would end a yes that the person has given since.
+            Some(no) => self.set_grant(person, no.revoked(no.decided_at), entry),
+            None => Ok(()),
+        }
     }
 
     /// The parts of a consent that concern the whole connection.
@@ -168,6 +182,9 @@ impl Connection {
         history::record(person, entry);
         for key in news.to_tell {
             connection.notify(person, Topic::Changed(key));
+        }
+        for key in news.revoked {
+            connection.notify(person, Topic::Revoked(key));
         }
         if news.has_changes {
             CONNECTIONS.put(person, connection.id(), &connection.record);

@@ -19,7 +19,7 @@ pub struct Pseudonym {
 impl Pseudonym {
     /// `origin` must be canonical.
     pub fn at(person: &Person, origin: &Origin) -> Self {
-        let seed = person.salt().app_seed(person.number(), origin);
+        let seed = person.app_seed(origin);
         // The top byte stays free for the export's cursor.
         let connection = ConnectionId(short_id(&seed) >> 8);
         Self { connection, seed, public_key: canister_public_key(person.hub_id(), &seed) }

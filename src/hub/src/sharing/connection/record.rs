@@ -7,11 +7,12 @@ use crate::{
     identity::person::Person,
     registry::context::Context,
     sharing::{
+        alias::{self, Group},
         backlog,
         follow::{self, Follower, News},
         grant::{self, Grant},
         outbox::Delivery,
-        removed,
+        refusal, removed,
         request::FullKey,
         session,
     },
@@ -26,10 +27,10 @@ use crate::{
 use attribute_hub_types::{
     Origin,
     api::{self, Cause, ConnectionPage},
-    names,
 };
 use candid::Principal;
 use serde::{Deserialize, Serialize};
+use std::rc::Rc;
 
 pub(super) const CONNECTIONS: Table<ConnectionId, ConnectionRecord> = Table::new(Kind::Connection);
 const PAGE: usize = 10;
@@ -59,10 +60,10 @@ pub fn view(person: &Person, id: ConnectionId) -> Option<ConnectionRecord> {
     CONNECTIONS.get(person, id).map(|record| record.caught_up(person))
 }
 
-/// With the grant for this key alone, which saves catching up with the others.
+/// With the grants for this key's detail alone, which saves catching up with the others.
 pub fn view_of_key(person: &Person, id: ConnectionId, key: &FullKey) -> Option<ConnectionRecord> {
     let mut record = CONNECTIONS.get(person, id)?;
-    record.grants.retain(|grant| grant.key == *key);
+    record.grants.retain(|grant| grant.key.detail() == key.detail());
     Some(record.caught_up(person))
 }
 
@@ -108,6 +109,21 @@ pub fn of_backend(context: &mut Context, backend: Principal, user: Principal) ->
     let (person, id) = of_user(context, user)?;
     let is_its_backend = CONNECTIONS.get(&person, id)?.backend == Some(backend);
     is_its_backend.then_some((person, id))
+}
+
+/// Notes that an app at one canonical origin asks under another.
+pub fn join_origins(person: &mut Person, origins: [&Origin; 2]) -> Result<()> {
+    let ids = origins.map(|origin| Pseudonym::at(person, origin).connection);
+    if alias::are_joined(person, ids[0], ids[1]) {
+        return Ok(());
+    }
+    let grants = ids.map(|id| CONNECTIONS.get(person, id).map(|record| record.grants).unwrap_or_default());
+    let answers = [0, 1].map(|side| alias::Answers {
+        id: ids[side],
+        grants: &grants[side],
+        removed_at: removed::get(person, ids[side]).map(|removed| removed.removed_at),
+    });
+    alias::join(person, answers)
 }
 
 /// Notes that the backend has been told how these keys stand now, which may be ahead of their review.
@@ -161,7 +177,7 @@ impl ConnectionRecord {
 
     /// The grant under which the app was last given a value of that name.
     pub fn last_shared(&self, name: &str) -> Option<&Grant> {
-        let shared = self.grants.iter().filter(|grant| grant.has_shared() && names::stated(grant.key.name()) == name);
+        let shared = self.grants.iter().filter(|grant| grant.has_shared() && grant.key.detail() == name);
         shared.max_by_key(|grant| grant.decided_at)
     }
 
@@ -182,11 +198,31 @@ impl ConnectionRecord {
     }
 
     pub(super) fn catch_up(&mut self, person: &Person) -> News {
+        let elsewhere = self.noes_elsewhere(person);
+        let revoked = refusal::end_outranked(&mut self.grants, elsewhere);
         if !self.keep_updated {
-            return News::default();
+            return News::default().with_revoked(revoked);
         }
         let Self { grants, redirected_up_to, persona, backend, .. } = self;
         follow::catch_up(person, Follower { grants, redirected_up_to, persona: *persona, backend: *backend })
+            .with_revoked(revoked)
+    }
+
+    /// Whether catching up could find anything.
+    pub(super) fn may_have_news(&self, person: &Person) -> bool {
+        self.keep_updated || !refusal::outranked(&self.grants, self.noes_elsewhere(person)).is_empty()
+    }
+
+    /// The app's other origins, if it has any, and this one's id among them.
+    pub fn aliases(&self, person: &Person) -> Option<(Rc<Group>, ConnectionId)> {
+        let id = (person.anchor.aliases > 0).then(|| Pseudonym::at(person, &self.origin).connection)?;
+        Some((alias::group_of(person, id)?, id))
+    }
+
+    /// Gives for a detail when the person last said no to it at another of the app's origins.
+    pub fn noes_elsewhere(&self, person: &Person) -> impl Fn(&str) -> Option<u64> + use<> {
+        let aliases = self.aliases(person);
+        move |detail| aliases.as_ref().and_then(|(group, id)| group.latest_no(detail, *id))
     }
 
     /// Marks the redirects that wait as applied.

@@ -9,6 +9,7 @@ use crate::{
     Result,
     identity::person::Person,
     sharing::{
+        alias,
         outbox::{self, Delivery, Topic},
         removed::{self, Removed},
     },
@@ -24,6 +25,7 @@ pub fn remove(person: &mut Person, origin: &str) -> Result<Origin> {
     let erasure = close(person, id, record);
     removed::put(person, id, &Removed { origin: origin.clone(), removed_at: person.now(), erasure });
     person.anchor.connections -= 1;
+    alias::note_removal(person, id);
     person.record(AnchorEvent::ConnectionRemoved { connection: id, origin: origin.clone() });
     Ok(origin)
 }

@@ -8,7 +8,7 @@ use crate::{
         connection::pseudonym::Pseudonym,
         release::{Release, Released},
         request::Request,
-        session,
+        session::{self, Starter},
     },
     store::limits::{self, DAY, MINUTE},
 };
@@ -40,7 +40,7 @@ pub fn for_request(
         preparation.reply.delegation = Some(delegation);
     }
     if let Some(nonce) = &request.nonce {
-        let data = bundle(person, request, nonce, release)?.encode();
+        let data = bundle(person, request, nonce, release)?.encode_with_ages(&release.ages(request.verified_month));
         limits::BUNDLE_BYTES.check(data.len())?;
         let signature = preparation.sign(seed, &bundle_message(&data));
         preparation.reply.bundle = Some(SignedBundle { data: data.into(), signature });
@@ -51,7 +51,8 @@ pub fn for_request(
         }
     }
     if let Some(wanted) = &request.session {
-        let started = session::start(person, &request.origin, wanted);
+        let starter = Starter::of(person, caller, request.is_silent);
+        let started = session::start(person, &request.origin, wanted, starter)?;
         let only_the_hub = Some(vec![person.hub_id()]);
         let delegation = preparation.delegate(&started.seed, &wanted.session_key, started.expires_at, only_the_hub);
         preparation.reply.session = Some(SignedSession { public_key: started.public_key.into(), delegation });

@@ -12,7 +12,7 @@ pub struct Proof {
     /// Only a query has one.
     pub certificate: Vec<u8>,
     /// The hash of what the hub certifies beside `sig`.
-    pub pages_hash: Hash,
+    pub hash_of_the_rest: Hash,
 }
 
 #[derive(Serialize)]
@@ -25,7 +25,7 @@ impl Proof {
     pub(super) fn sign(&self, witness: HashTree) -> ByteBuf {
         let signature = CanisterSignature {
             certificate: Bytes::new(&self.certificate),
-            tree: fork(pruned(self.pages_hash), labeled(SIG, witness)),
+            tree: fork(pruned(self.hash_of_the_rest), labeled(SIG, witness)),
         };
         let mut cbor = serde_cbor::Serializer::new(Vec::new());
         cbor.self_describe().and_then(|()| signature.serialize(&mut cbor)).expect("a signature is plain data");

@@ -68,7 +68,11 @@ impl Run {
                     seed_keys: Some(SigningKey::set(&[&key])),
                     ..Default::default()
                 };
-                admin::configure(hub, Config { providers: Some(vec![config]), settings: None })?;
+                admin::configure(
+                    hub,
+                    Principal::anonymous(),
+                    Config { providers: Some(vec![config]), settings: None },
+                )?;
             }
             // No helper can type it, so no offer of it takes another claim's place, which the model leaves out.
             let website = Definition {
@@ -256,7 +260,7 @@ impl Run {
                 login,
                 ticket,
                 self.now,
-                &Proof { certificate: Vec::new(), pages_hash: [0; 32] },
+                &Proof { certificate: Vec::new(), hash_of_the_rest: [0; 32] },
             )
             .ok()?;
         Some((

@@ -77,6 +77,10 @@ pub fn update_settings(hub: &mut Hub, caller: Principal, change: SettingsChange)
 
 pub fn set_daily_caps(hub: &mut Hub, caller: Principal, change: DailyCapsChange) -> Result<DailyCaps> {
     let staff = admit_staff(hub, caller)?;
+    // Candid drops a field whose name is misspelt.
+    if change == DailyCapsChange::default() {
+        return Err(Cause::invalid("caps", "the call names no cap"));
+    }
     if !staff.is_admin && caps::raises_any(&hub.context.ledger.caps, &change) {
         return Err(Cause::NotAdmin);
     }

@@ -5,7 +5,7 @@ use crate::{
     Result,
     identity::{authenticator::check_der, payer},
     sharing::{
-        connection::pseudonym::Pseudonym,
+        connection::{pseudonym::Pseudonym, record},
         session,
         signing::{prepare, proof::Proof},
     },
@@ -50,6 +50,7 @@ pub fn revoke(hub: &mut Hub, caller: Principal) -> Result<()> {
     let app = Pseudonym::at(&person, &own.origin).connection;
     payer::admit(&mut person, Purse::App(app), Errand::Final)?;
     session::end_where(&mut person, |session| session.principal == caller || session.is_sibling_of(&own));
+    record::note_sign_out(&mut person, &own.origin);
     Ok(())
 }
 

@@ -79,11 +79,11 @@ pub(super) fn respond(person: &mut Person, caller: Principal, request: &Request,
     if !request.keys.is_empty() && request.nonce.is_none() && !request.singles {
         return Err(Cause::invalid("attributes", "give a `nonce` for a bundle, or set `singles`"));
     }
-    if request.is_silent && session::was_ended(person, &request.origin, caller) {
-        return Err(Cause::SignedOutOfApp);
-    }
     join_origins(person, request)?;
     let mut connection = Connection::open(person, &request.origin);
+    if request.is_silent && session::is_signed_out(person, &request.origin, connection.record.presence, caller) {
+        return Err(Cause::SignedOutOfApp);
+    }
     let Some(answer) = find_answer(person, &connection.record, request, basis)? else {
         let prompt = prompt::prompt(person, &connection.record, connection.is_new, request);
         return Ok(Response::ConsentNeeded(Box::new(prompt)));
@@ -92,6 +92,9 @@ pub(super) fn respond(person: &mut Person, caller: Principal, request: &Request,
     let mut entry = Entry::at_app(&request.origin);
     if request.delegation.is_some() || request.session.is_some() {
         entry = entry.of(Action::SignedIn);
+        if !request.is_silent {
+            connection.record.presence.note_sign_in(caller);
+        }
     }
     apply_answer(person, &mut connection, request, &answer, &mut entry)?;
 

@@ -81,6 +81,7 @@ pub fn end_sessions(hub: &mut Hub, caller: Principal, ByOrigin { origin }: ByOri
     take_back_as(hub, caller, |person| {
         let origin = record::connected_origin(person, &origin)?;
         session::end_where(person, |session| session.origin == origin);
+        record::note_sign_out(person, &origin);
         history::record(person, Entry::at_app(&origin).of(Action::SessionsEnded));
         Ok(())
     })

@@ -69,10 +69,8 @@ fn withdrawal_for(event: &AnchorEvent) -> Option<Withdrawal> {
         AnchorEvent::ConnectionRemoved { connection, .. } | AnchorEvent::SaidNoAtAlias(connection) => {
             Some(Withdrawal::At(*connection))
         }
-        AnchorEvent::MethodRemoved { .. }
-        | AnchorEvent::MethodsChanged { .. }
-        | AnchorEvent::DefaultChanged { .. }
-        | AnchorEvent::ExpiresAt(_) => None,
+        AnchorEvent::DefaultChanged { from, .. } => Some(Withdrawal::OfClaim(*from)),
+        AnchorEvent::MethodRemoved { .. } | AnchorEvent::MethodsChanged { .. } | AnchorEvent::ExpiresAt(_) => None,
     }
 }
 

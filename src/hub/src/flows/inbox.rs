@@ -19,6 +19,7 @@ use crate::{
         relation,
     },
     store::{
+        event::AnchorEvent,
         ids::{ClaimId, ConnectionId, RelationId},
         value::StoredValue,
     },
@@ -97,6 +98,8 @@ fn take_place_of(person: &mut Person, new: &Claim, old: &Claim, app: ConnectionI
     let is_own_word = old.source == Source::Person && old.status == ClaimStatus::Active;
     let needs_a_copy = is_own_word && strands_a_follower(person, &redirect, app).unwrap_or(!new.is_trusted());
     backlog::add_redirect(person, redirect)?;
+    // What has been prepared of the old value is not to be fetched any more.
+    person.record(AnchorEvent::ClaimChanged(old.id));
     if !needs_a_copy {
         return Ok(Replaced { claim: old.id, copy: None });
     }

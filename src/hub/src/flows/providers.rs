@@ -35,7 +35,7 @@ pub struct Proposal {
 /// Checks what can be checked before anything is fetched.
 pub fn propose(hub: &mut Hub, caller: Principal, config: ProviderConfig) -> Result<Proposal> {
     admit_admin(hub, caller)?;
-    let proposal = Proposal::of(config, hub.context.now())?;
+    let proposal = Proposal::of(config, &hub.context)?;
     proposal.check(&hub.context)?;
     Ok(proposal)
 }
@@ -52,7 +52,7 @@ pub fn install(hub: &mut Hub, caller: Principal, mut proposal: Proposal, fetched
 
 /// For an install or an upgrade, which cannot wait for an outcall. The timer reads the provider.
 pub(super) fn install_unread(hub: &mut Hub, controller: Principal, config: ProviderConfig) -> Result<()> {
-    Proposal::of(config, hub.context.now())?.install(&mut hub.context, controller).map(drop)
+    Proposal::of(config, &hub.context)?.install(&mut hub.context, controller).map(drop)
 }
 
 pub fn remove(hub: &mut Hub, caller: Principal, RemoveProvider { issuer }: RemoveProvider) -> Result<()> {
@@ -98,9 +98,13 @@ pub(super) fn check_confirmed(context: &Context, is_confirmed: bool, consequence
 }
 
 impl Proposal {
-    fn of(config: ProviderConfig, now: u64) -> Result<Self> {
+    fn of(config: ProviderConfig, context: &Context) -> Result<Self> {
         let (is_seeded, is_confirmed) = (config.seed_keys.is_some(), config.confirm_lock_out == Some(true));
-        Ok(Self { provider: Provider::from_config(config, now)?, is_seeded, is_confirmed })
+        let mut provider = Provider::from_config(config, context.now())?;
+        if let Some(old) = context.registry.providers.get(&provider.issuer) {
+            provider.keep_what_was_discovered(old);
+        }
+        Ok(Self { provider, is_seeded, is_confirmed })
     }
 
     fn check(&self, context: &Context) -> Result<()> {

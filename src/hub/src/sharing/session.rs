@@ -53,6 +53,18 @@ pub struct Starter {
     is_silent: bool,
 }
 
+/// Whether the person has signed out of an app. The connection keeps it, because a session's record does not last.
+#[derive(Serialize, Deserialize, Clone, Copy, Default, PartialEq)]
+pub enum Presence {
+    #[default]
+    NeverSignedOut,
+    SignedOut,
+    /// They have since signed in to it again, last by this login.
+    BackIn {
+        login: u64,
+    },
+}
+
 /// What the delegation to a new session's key is made from.
 pub struct Started {
     pub seed: Hash,
@@ -85,11 +97,22 @@ pub fn start(
     Ok(Started { seed, public_key, expires_at: session.expires_at })
 }
 
-/// Whether the latest session at an app was ended: the latest of this login, or if it has none, of any.
-pub fn was_ended(person: &Person, origin: &Origin, login: Principal) -> bool {
+/// Whether a request that the person does not see would undo a sign-out. Where this login has a session at
+/// the app, that decides, so a sign-out in one browser leaves the others.
+pub fn is_signed_out(person: &Person, origin: &Origin, presence: Presence, login: Principal) -> bool {
+    if presence == Presence::back_in(login) {
+        return false;
+    }
     let is_own = |session: &Session| session.starter.is_some_and(|starter| starter.login == id_of_name(login));
     let at_the_app = SESSIONS.all(person).into_iter().filter(|(_, session)| session.origin == *origin);
-    at_the_app.max_by_key(|(id, session)| (is_own(session), *id)).is_some_and(|(_, latest)| latest.ended)
+    let latest = at_the_app.max_by_key(|(id, session)| (is_own(session), *id)).map(|(_, session)| session);
+    match (latest, presence) {
+        (Some(own), _) if is_own(&own) && own.ended => true,
+        (Some(own), _) if is_own(&own) && own.is_live(person.now()) => false,
+        (_, Presence::SignedOut) => true,
+        (_, Presence::BackIn { .. }) => false,
+        (latest, Presence::NeverSignedOut) => latest.is_some_and(|latest| latest.ended),
+    }
 }
 
 /// The live session that calls as `caller`, and whose it is.
@@ -132,6 +155,19 @@ pub fn erase_one(person: &mut Person) -> bool {
     let Some((id, session)) = SESSIONS.all(person).into_iter().next() else { return false };
     forget(person, id, &session);
     true
+}
+
+impl Presence {
+    /// For a sign-in that the person has seen.
+    pub fn note_sign_in(&mut self, login: Principal) {
+        if *self != Self::NeverSignedOut {
+            *self = Self::back_in(login);
+        }
+    }
+
+    fn back_in(login: Principal) -> Self {
+        Self::BackIn { login: id_of_name(login) }
+    }
 }
 
 impl Starter {

@@ -226,6 +226,9 @@ impl Fullest {
         for number in 1..REMOVED_CONNECTIONS {
             let origin = largest::origin(format!("removed-{number}"));
             authorize(native, app(&origin, &[]).with_backend(largest::principal(number)), remembered(Vec::new()));
+            if number < ALIASES_OF_AN_APP.max {
+                refuse_as_alias(native, &origin, number);
+            }
             native.as_person(OWNER, connections::remove, at(&origin));
         }
         // For the rate of new apps.
@@ -237,8 +240,10 @@ impl Fullest {
             self.connect(native, app);
         }
         let session = largest::request(APP, &[]).session;
-        for _ in 0..SESSIONS {
-            let app = AppRequest { session: session.clone(), ..app(&largest::origin(MEASURED_APP), &[]) };
+        let elsewhere = (self.filling.issuers()..).flat_map(|app| [app; SESSIONS_OF_ANY_APP]);
+        // One stays free for a new app.
+        for number in [MEASURED_APP; SESSIONS].into_iter().chain(elsewhere).take(MOST_SESSIONS.max - 1) {
+            let app = AppRequest { session: session.clone(), ..app(&largest::origin(number), &[]) };
             authorize(native, app, remembered(Vec::new()));
         }
     }
@@ -287,6 +292,15 @@ pub fn invitation(proposal: Proposal, now: u64) -> CreateInvitation {
 
 pub fn acceptance(link: InvitationLink, decisions: Vec<Decision>) -> AnswerInvitation {
     AnswerInvitation { secret: link.secret, accept: true, label: largest::label("from"), decisions }
+}
+
+/// Makes the origin one app with the measured one, and adds its part of as many noes as those can share.
+fn refuse_as_alias(native: &mut Native, origin: &str, number: usize) {
+    let each = NOES_OF_AN_APP.div_ceil(ALIASES_OF_AN_APP.max - 1);
+    let names: Vec<String> = (0..each).map(|at| largest::definition((number - 1) * each + at).name).collect();
+    let keys: Vec<&str> = names.iter().map(String::as_str).collect();
+    let app = AppRequest { asking_origin: Some(largest::origin(MEASURED_APP)), ..app(origin, &keys) };
+    authorize(native, app, remembered(keys.iter().map(|key| refuse(key)).collect()));
 }
 
 fn authorize(native: &mut Native, app: AppRequest, consent: Consent) {

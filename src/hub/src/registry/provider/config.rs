@@ -134,6 +134,13 @@ impl Provider {
         Ok(())
     }
 
+    /// No config can say these, so one that gives both endpoints, as the admin page's does, would lose them.
+    pub fn keep_what_was_discovered(&mut self, old: &Self) {
+        if self.authorization_endpoint == old.authorization_endpoint {
+            (self.id_token_alone, self.selects_account) = (old.id_token_alone, old.selects_account);
+        }
+    }
+
     pub fn take_in(&mut self, fetched: Fetched, now: u64) {
         let completed = fetched.discovery.map_or(Ok(()), |discovery| self.complete(&discovery));
         self.keys.note_fetch(completed.and(fetched.keys), now);

@@ -14,7 +14,7 @@ use crate::{
         outbox::Delivery,
         refusal, removed,
         request::FullKey,
-        session,
+        session::{self, Presence},
     },
     store::{
         codec::is_default,
@@ -54,6 +54,8 @@ pub struct ConnectionRecord {
     pub removed_before: bool,
     #[serde(default, skip_serializing_if = "is_default")]
     redirected_up_to: RedirectId,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub presence: Presence,
 }
 
 pub fn view(person: &Person, id: ConnectionId) -> Option<ConnectionRecord> {
@@ -126,6 +128,13 @@ pub fn join_origins(person: &mut Person, origins: [&Origin; 2]) -> Result<()> {
     alias::join(person, answers)
 }
 
+pub fn note_sign_out(person: &mut Person, origin: &Origin) {
+    let id = Pseudonym::at(person, origin).connection;
+    if let Some(record) = CONNECTIONS.get(person, id).filter(|record| record.presence != Presence::SignedOut) {
+        CONNECTIONS.put(person, id, &ConnectionRecord { presence: Presence::SignedOut, ..record });
+    }
+}
+
 /// Notes that the backend has been told how these keys stand now, which may be ahead of their review.
 pub fn note_told(person: &mut Person, id: ConnectionId, keys: &[&FullKey]) {
     let Some(mut record) = CONNECTIONS.get(person, id) else { return };
@@ -155,6 +164,7 @@ impl ConnectionRecord {
     /// For an app that the person has no connection with.
     pub fn blank(person: &Person, id: ConnectionId, origin: &Origin) -> Self {
         let removed = removed::get(person, id);
+        let was_removed = removed.is_some();
         Self {
             origin: origin.clone(),
             created_at: person.now(),
@@ -165,9 +175,10 @@ impl ConnectionRecord {
             keep_updated: false,
             may_offer: None,
             offers: Bucket::default(),
-            removed_before: removed.is_some() || person.anchor.forgot_removals,
+            removed_before: was_removed || person.anchor.forgot_removals,
             deliveries: removed.and_then(|removed| removed.erasure).into_iter().collect(),
             redirected_up_to: RedirectId::default(),
+            presence: if was_removed { Presence::SignedOut } else { Presence::NeverSignedOut },
         }
     }
 

@@ -104,6 +104,7 @@ fn revoking(backstage: Backstage) {
     stage.measure(|| {
         stage.owner().revoke(Revoke { origin: origin.clone(), keys: stage.fullest.keys() }).unwrap();
         stage.owner().end_app_sessions(at(&origin)).unwrap();
+        stage.owner().set_always_ask(SetAlwaysAsk { always_ask: true }).unwrap();
     });
 }
 

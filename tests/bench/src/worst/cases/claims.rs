@@ -13,7 +13,7 @@ use hub_e2e::{limits::*, *};
 pub const CASES: &[Case] = &[
     ("reading claims", reading),
     ("changing claims", changing),
-    ("accepting a correction", accepting_a_correction),
+    ("accepting a correction and going back", accepting_a_correction),
     ("changing personas", changing_personas),
     ("verifying an address", verifying_an_address),
     ("importing", importing),
@@ -58,9 +58,12 @@ fn accepting_a_correction(mut backstage: Backstage) {
     backstage.call(issuer, offer::offer, correction);
     let offered = fullest.read_claim(&mut backstage, 0, &corrected.name);
     assert_eq!(offered.replaces_claim_id, Some(corrected.id));
-    backstage.room_for_redirects = 1;
+    backstage.room_for_redirects = 2;
     let stage = backstage.enter();
-    stage.measure(|| stage.owner().set_claim_active(SetClaimActive { id: offered.id, value, active: true })).unwrap();
+    stage.measure(|| {
+        stage.owner().set_claim_active(SetClaimActive { id: offered.id, value, active: true }).unwrap();
+        stage.owner().undo_correction(ById { id: offered.id }).unwrap();
+    });
 }
 
 fn changing_personas(mut backstage: Backstage) {

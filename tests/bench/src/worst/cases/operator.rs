@@ -25,6 +25,10 @@ fn serving_the_public(backstage: Backstage) {
         assert_eq!(anyone.list_providers().len(), PROVIDERS.max);
         assert_eq!(anyone.query::<Vec<Definition>>(*hub, "list_definitions", ()).len(), DEFINITIONS.max);
         assert_eq!(anyone.query::<Vec<Issuer>>(*hub, "list_issuers", ()).len(), ISSUERS.max);
+        let mut cursor = None;
+        while let Some(next) = anyone.get_admin_log(PageRequest { cursor }).unwrap().next {
+            cursor = Some(next);
+        }
         for path in ["/", "/metrics"] {
             assert_eq!(replica.http_get(*hub, path).status, 200);
         }
@@ -44,6 +48,9 @@ fn changing_providers(backstage: Backstage) {
         admin.set_provider(ProviderConfig { seed_keys, ..provider }).unwrap();
         admin.drop_provider_key(DropProviderKey { issuer: issuer.clone(), key_id }).unwrap();
         admin.remove_provider(RemoveProvider { issuer }).unwrap();
+        let issuer = largest::provider(FIRST_RSA_PROVIDER + 1).issuer;
+        admin.switch_off(Switch::ImplicitConsent { issuer: issuer.clone() }).unwrap();
+        admin.switch_off(Switch::Provider { issuer, confirm_lock_out: true }).unwrap();
     });
 }
 

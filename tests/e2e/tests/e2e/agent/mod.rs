@@ -4,6 +4,7 @@ mod following;
 mod helpers;
 mod history;
 mod notices;
+mod outbox;
 mod personas;
 mod portability;
 mod sharing;

@@ -87,6 +87,34 @@ fn an_admin_can_drop_a_key_that_the_provider_still_publishes() {
 }
 
 #[test]
+fn the_latest_hundred_dropped_keys_stay_out_and_the_list_grows_no_further() {
+    let world = World::new();
+    let keys: Vec<SigningKey> =
+        (0..=2 * limits::PROVIDER_KEYS.max).map(|number| SigningKey::p256(&format!("key {number}"))).collect();
+    let publish = |keys: &[SigningKey]| {
+        world.server.serve("/keys", 200, &SigningKey::set(&keys.iter().collect::<Vec<_>>()));
+        world.add_provider(GOOGLE).key_ids
+    };
+    for set in keys.chunks(limits::PROVIDER_KEYS.max) {
+        publish(set);
+        for key_id in set.iter().map(|key| key.jwk["kid"].as_str().unwrap().to_owned()) {
+            world.admin().drop_provider_key(DropProviderKey { issuer: GOOGLE.into(), key_id }).unwrap();
+        }
+    }
+    assert_eq!(publish(&keys[..2]), ["first", "key 0"]);
+}
+
+#[test]
+fn setting_a_provider_again_with_its_endpoints_keeps_what_was_discovered() {
+    let world = World::new();
+    let abilities = json!({ "response_types_supported": ["id_token"], "prompt_values_supported": ["select_account"] });
+    let config = publish(&world, abilities);
+    let Provider { jwks_uri, authorization_endpoint, .. } = world.admin().set_provider(config.clone()).unwrap();
+    let again = world.admin().set_provider(ProviderConfig { jwks_uri, authorization_endpoint, ..config }).unwrap();
+    assert_eq!((&*again.response_type, again.selects_account), ("id_token", true));
+}
+
+#[test]
 fn a_removed_providers_claims_are_not_released_until_it_is_set_again() {
     let world = World::new();
     let (ada, app) = (world.sign_in("ada"), app(APP, &["email"]));
@@ -234,6 +262,17 @@ mod stand_in {
         world.replica.upgrade(world.hub, &module("hub"), &config).unwrap();
         refused!(sign_in_by(&world, &world.key), Cause::UnknownSigningKey);
         sign_in_by(&world, &SigningKey::rsa("second")).unwrap();
+    }
+
+    #[test]
+    fn setting_a_provider_again_retires_the_keys_that_it_has_not_published_for_a_day() {
+        for (outage, kept) in [(23 * HOUR, &["first", "second"][..]), (25 * HOUR, &["second"])] {
+            let world = World::new();
+            world.server.serve("/keys", 503, "");
+            pass(&world, outage, HOUR);
+            world.server.serve("/keys", 200, &SigningKey::set(&[&SigningKey::rsa("second")]));
+            assert_eq!(world.add_provider(GOOGLE).key_ids, kept);
+        }
     }
 
     #[test]

@@ -20,6 +20,7 @@ enum Kind {
     Issuer,
     Mailer,
     Admin,
+    Caretaker,
     Helper,
     OtherAnchor,
     Owner,
@@ -27,10 +28,11 @@ enum Kind {
 use Kind::*;
 
 const ANYONE: &[Kind] =
-    &[Anonymous, Stranger, App, Session, Passkey, Issuer, Mailer, Admin, Helper, OtherAnchor, Owner];
+    &[Anonymous, Stranger, App, Session, Passkey, Issuer, Mailer, Admin, Caretaker, Helper, OtherAnchor, Owner];
 /// For what concerns only the caller's own feed, claims or session, and answers alike where there is none.
 const NAMED: &[Kind] = ANYONE.split_at(1).1;
-const NEWCOMERS: &[Kind] = &[Stranger, Issuer, Mailer, Admin, Helper, OtherAnchor, Owner];
+const NEWCOMERS: &[Kind] = &[Stranger, Issuer, Mailer, Admin, Caretaker, Helper, OtherAnchor, Owner];
+const STAFF: &[Kind] = &[Admin, Caretaker];
 const LOGINS: &[Kind] = &[Helper, OtherAnchor, Owner];
 
 /// The owner's hub, with one of everything, and a caller of each kind.
@@ -51,6 +53,7 @@ struct Ids {
     method: u32,
     own: u32,
     offered: u32,
+    correction: u32,
     persona: u32,
     sharing: u32,
     helping: u32,
@@ -65,12 +68,17 @@ fn scene(world: &World) -> Scene<'_> {
     issuer.offer_claim(offer(APP, user, "tier", Value::nat(1))).unwrap();
     let got = owner.agree(&app(APP, &["name"]));
     owner.consent(&app(APP, &["locale"]), remembered(vec![typed("locale", "en")]));
+    issuer.offer_claim(offer(APP, user, "locale", Value::text("en-GB"))).unwrap();
+    let caretaker = world.stranger();
+    let change = SettingsChange { caretakers: Some(vec![caretaker.principal()]), ..SettingsChange::default() };
+    world.admin().update_settings(change).unwrap();
     let share = || inviting(Proposal::Share { decisions: vec![typed("name", "Al")] }, None);
     let help = inviting(Proposal::Help { origin: APP.into(), may_edit: true }, Some(world.now() + DAY));
     let ids = Ids {
         method: owner.add_key(passkey(&key, "credential")).unwrap().id,
         own: owner.state("gender", Value::text("x")).id,
         offered: owner.switch(issuer.principal(), "tier", true).id,
+        correction: owner.switch(issuer.principal(), "locale", true).id,
         persona: owner
             .set_persona(SetPersona { id: None, name: "Work".into(), icon: String::new(), defaults: Vec::new() })
             .unwrap()
@@ -94,6 +102,7 @@ fn scene(world: &World) -> Scene<'_> {
             issuer,
             mailer,
             world.admin(),
+            caretaker,
             helper.login,
             other.login,
             owner.login.clone(),
@@ -126,6 +135,7 @@ fn entry(method: &str, scene: &Scene, caller: &Caller) -> (&'static [Kind], Vec<
     let token = world.token(caller, &unique, json!({}));
     match method {
         "list_providers" | "list_definitions" | "list_issuers" => (ANYONE, nothing),
+        "get_admin_log" => with(ANYONE, page),
         "find_passkey" => with(ANYONE, FindPasskey { credential_id: ByteBuf::from("credential") }),
         "http_request" | "http_request_update" => {
             with(ANYONE, Http { method: "GET", url: "/callback", headers: Vec::new(), body: Vec::new() })
@@ -141,6 +151,7 @@ fn entry(method: &str, scene: &Scene, caller: &Caller) -> (&'static [Kind], Vec<
         "add_key" => with(LOGINS, passkey(&fresh, &unique)),
         "sign_out" => with(LOGINS, SignOut { everywhere: false }),
         "set_terms" => with(LOGINS, Terms::default()),
+        "set_always_ask" => with(LOGINS, SetAlwaysAsk { always_ask: false }),
         "import_data" => {
             with(LOGINS, ImportData { file: ByteBuf::from(r#"{"format":"attribute-hub-export","version":1}"#) })
         }
@@ -158,6 +169,7 @@ fn entry(method: &str, scene: &Scene, caller: &Caller) -> (&'static [Kind], Vec<
         "set_claim" => with(&[Owner], SetClaim { id: Some(ids.own), name: "gender".into(), value: Value::text("y") }),
         "delete_claim" => with(&[Owner], ById { id: ids.own }),
         "set_claim_active" => with(&[Owner], SetClaimActive { id: ids.offered, value: Value::nat(1), active: true }),
+        "undo_correction" => with(&[Owner], ById { id: ids.correction }),
         "set_persona" => with(
             &[Owner],
             SetPersona { id: Some(ids.persona), name: "Home".into(), icon: String::new(), defaults: Vec::new() },
@@ -202,8 +214,10 @@ fn entry(method: &str, scene: &Scene, caller: &Caller) -> (&'static [Kind], Vec<
         "remove_definition" => with(&[Admin], RemoveDefinition { name: "new".into() }),
         "set_issuer" => with(&[Admin], hub_e2e::Issuer { id: user, label: "New".into(), weight: 1, names: Vec::new() }),
         "remove_issuer" => with(&[Admin], RemoveIssuer { id: user }),
-        "get_settings" | "get_workload" | "restart_jobs" => (&[Admin], nothing),
-        "set_daily_caps" => with(&[Admin], DailyCapsChange::default()),
+        "get_settings" => (&[Admin], nothing),
+        "get_workload" | "restart_jobs" => (STAFF, nothing),
+        "set_daily_caps" => with(STAFF, DailyCapsChange { mails: Some(100), ..DailyCapsChange::default() }),
+        "switch_off" => with(STAFF, Switch::ImplicitConsent { issuer: GOOGLE.into() }),
         "update_settings" => with(&[Admin], SettingsChange::default()),
         unknown => panic!("`{unknown}` has no entry: say here who may call it"),
     }

@@ -11,6 +11,7 @@ fn an_admin_sets_one_cap_at_a_time_and_an_upgrade_keeps_it() {
     world.upgrade();
     assert_eq!(world.admin().get_workload().unwrap().caps, expected);
     assert_eq!(metric(&world, r#"hub_daily_cap{of="mails"}"#), 12);
+    refused!(world.admin().set_daily_caps(DailyCapsChange::default()), Cause::InvalidArgument { .. });
 }
 
 mod stand_in {
@@ -61,6 +62,19 @@ mod stand_in {
         assert_eq!(ask_for_codes(&world.sign_in("ada"), 101), 3);
         world.wait(retry_at - world.now());
         email::start(&come_back(&world, 99), "new@example.org").unwrap();
+    }
+
+    #[test]
+    fn an_anchor_with_an_app_is_a_newcomer_for_a_week_and_no_longer() {
+        let world = frozen();
+        email::set_mailer(&world);
+        sign_up(&world, 100).unwrap().request(&app(APP, &[]));
+        world.wait(7 * DAY - MINUTE);
+        set_caps(&world, |caps| caps.mails = Some(8));
+        (0..3).for_each(|number| _ = ask_for_codes(&sign_up(&world, number).unwrap(), number));
+        refused!(email::start(&come_back(&world, 100), "ada@work.example"), Cause::RateLimited { .. });
+        world.wait(MINUTE);
+        email::start(&come_back(&world, 100), "ada@work.example").unwrap();
     }
 
     #[test]

@@ -57,6 +57,9 @@ fn every_limit_and_rate_is_in_the_table_and_in_a_test() {
         include_str!("rates.rs"),
         include_str!("retries.rs"),
         include_str!("slices.rs"),
+        include_str!("held/ages.rs"),
+        include_str!("held/aliases.rs"),
+        include_str!("held/sessions.rs"),
         include_str!("../issuers/email.rs"),
         include_str!("../core/providers.rs"),
     ]

@@ -57,6 +57,9 @@ fn the_cases_of_the_interfaces_enums_keep_their_stored_numbers() {
         Viewed,
         Edited,
         Ended,
+        MethodAdded,
+        MethodRemoved,
+        CorrectionUndone,
     ]);
     numbered(&[Level::SelfAsserted, Level::Reported, Level::Verified]);
     numbered(&[Role::Helped, Role::Helping, Role::Sharing, Role::Viewing]);

@@ -1,31 +1,46 @@
-//! Seeded random operations on the hub's own code, run natively, against a plain model.
+//! Seeded random acts of people, apps and an operator, on the hub's own code, run natively.
+//!
+//! The model is no second hub. [`known`] records what each person has said and what others have said of
+//! them, and from that alone tells what must happen, what must not, and what the rules leave open.
+//! [`steps`] acts, and holds each answer of the hub to a [`promise`].
+//!
+//! It leaves out personas, required keys, quality, evidence, imports and the limits.
 //! `MODEL_STEPS` sets the length, and `MODEL_SEED` the first seed.
 
-mod expected;
-mod indexes;
-mod operations;
+#[macro_use]
+mod promise;
 
-use operations::Run;
+mod cast;
+mod events;
+mod indexes;
+mod known;
+mod run;
+mod steps;
+
+use events::Event;
+use run::Run;
+use std::collections::BTreeMap;
 
 /// After this many steps a fresh hub starts, with the next seed.
 const STEPS_OF_A_SEED: u64 = 10_000;
 
 #[test]
-fn every_value_that_leaves_is_one_that_the_model_allows_and_the_indexes_agree() {
+fn the_promises_hold_whatever_people_apps_and_operators_do() {
     let (steps, first_seed) = (super::size("MODEL_STEPS", STEPS_OF_A_SEED), super::size("MODEL_SEED", 0));
-    let mut seen = std::collections::BTreeMap::<&str, u64>::new();
+    let mut seen = BTreeMap::<Event, u64>::new();
     for seed in first_seed..first_seed + steps.div_ceil(STEPS_OF_A_SEED) {
         println!("seed {seed}");
         let mut run = Run::new(seed);
         for step in 0..steps.min(STEPS_OF_A_SEED) {
-            run.step();
+            run.step(step);
             if step % 200 == 0 {
                 indexes::check(&mut run.hub);
             }
         }
-        run.seen.into_iter().for_each(|(what, count)| *seen.entry(what).or_default() += count);
+        run.seen.iter().for_each(|(event, count)| *seen.entry(*event).or_default() += count);
     }
     println!("{steps} steps: {seen:#?}");
     // A run in which some kind of thing never happened would prove nothing about it.
-    assert_eq!(seen.len(), operations::KINDS_SEEN, "{seen:?}");
+    let missing: Vec<_> = Event::ALL.iter().filter(|event| !seen.contains_key(event)).collect();
+    assert!(missing.is_empty(), "these never happened: {missing:?}");
 }

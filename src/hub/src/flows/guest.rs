@@ -64,7 +64,8 @@ pub fn edit(hub: &mut Hub, caller: Principal, EditAsHelper { id, key, value }: E
             None => connection.revoke(owner, &old.key, &mut entry)?,
             Some(value) => {
                 let claim = helpers_claim(owner, &old.key, &shared, &value)?;
-                let new = Grant { pin: Some(Pin::of(&claim)), implicit: false, decided_at: owner.now(), ..old };
+                // It is no new yes, so a no that the owner has said since the old one still outranks it.
+                let new = Grant { pin: Some(Pin::of(&claim)), implicit: false, ..old };
                 // The history says that the helper edited it, not that the person granted it.
                 connection.set_grants(owner, vec![new], &mut Entry::default())?;
                 entry.add(Action::Edited, &key);

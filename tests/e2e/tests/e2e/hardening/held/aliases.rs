@@ -1,7 +1,7 @@
 //! An app that asks under a derivation origin is the same app at both.
 
 use super::{broken_by_the_release, gives_a_value, got, running, silently};
-use crate::agent::{Follower, revoked};
+use crate::agent::{Follower, inviting, relate, revoked};
 use hub_e2e::{limits::*, *};
 
 const DERIVATION: &str = "https://derivation.example";
@@ -47,6 +47,18 @@ mod stand_in {
             assert_eq!(ada.revisit(&request).text("nickname"), Some("Al"));
         }
         refused!(ada.get_signed(unfetched), Cause::SignatureGone);
+    }
+
+    #[test]
+    fn a_helpers_edit_does_not_lift_a_yes_over_a_later_no() {
+        let world = running("hub");
+        let (ada, helper) = (world.sign_in("ada"), world.sign_in("helper"));
+        ada.consent(&app(DERIVATION, &["nickname"]), remembered(vec![typed("nickname", "Al")]));
+        ada.consent(&app(APP, &["nickname"]), remembered(vec![refuse("nickname")]));
+        let help = inviting(Proposal::Help { origin: DERIVATION.into(), may_edit: true }, Some(world.now() + DAY));
+        let (_, ById { id }) = relate(&ada, &helper, help, Vec::new());
+        helper.edit_as_helper(EditAsHelper { id, key: "nickname".into(), value: Some(Value::text("Addie")) }).unwrap();
+        assert!(asked(ada.request(&under(DERIVATION, &["nickname"]))).questions[0].declined);
     }
 
     #[test]

@@ -112,6 +112,7 @@ impl Run {
         self.tell(who, "stops sharing with the friend".into());
         self.act(who, relations::end, ById { id }).unwrap();
         let Friendship { friend, friends_id, .. } = self.person(who).friendship.take().unwrap();
+        self.person(who).answers.at[FRIEND] = App::default();
         if self.is_signed_in(friend) {
             let reply = self.act(friend, guest::view, ById { id: friends_id });
             ensure!(OnlyWithLeave, matches!(reply, Err(Cause::NotFound { .. })), "a former friend got {reply:?}");
@@ -122,7 +123,9 @@ impl Run {
         self.known.helps.retain(|help| help.helper != who);
         self.known.helps.iter_mut().filter(|help| help.owner == who).for_each(|help| help.until = 0);
         for person in &mut self.known.people {
-            person.friendship.take_if(|friendship| friendship.friend == who);
+            if person.friendship.take_if(|friendship| friendship.friend == who).is_some() {
+                person.answers.at[FRIEND] = App::default();
+            }
         }
     }
 

@@ -79,6 +79,33 @@ test("an offered address names its sender and what it replaces, and is activated
   assert.deepEqual(await offeredStatuses(person), []);
 });
 
+for (const trustedAs of ["Address Check", undefined]) {
+  test(`a correction by ${trustedAs ? "a trusted" : "an untrusted"} sender keeps what was typed, and the person can go back`, async (t) => {
+    const person = await newPerson(world);
+    const typed = await addClaim(person, "address", address("1 <b>Lake</b> Rd"));
+    const backend = Ed25519KeyIdentity.generate().getPrincipal();
+    await connect(person, { origin: BANK, keys: ["address"], backend }, { keepUpdated: true });
+    const offer = await sender(person, SHOP, { keys: ["address"], trustedAs });
+    ok(await offer("address", address("1 Lake Road")));
+
+    const { page } = await openAs(world, t, person, "/#/inbox");
+    await sees(row(page, "1 Lake Road"), "Your present value is kept, and you can go back to it.");
+    await inspect(page, `panel-correction-${trustedAs ? "trusted" : "untrusted"}`);
+    await button(page, "Activate Address from shop.example").click();
+    const goBack = button(page, "Go back to 1 <b>Lake</b> Rd, Zürich");
+    await goBack.waitFor();
+    assert.deepEqual(await sharedWith(person, BANK), { address: address("1 Lake Road") });
+    assert.deepEqual((await claimsOf(person)).find(({ id }) => id === typed.id).value, typed.value);
+    await inspect(page, "panel-correction-accepted");
+
+    await goBack.click();
+    await sees(region(page, "Not in use"), "1 Lake Road");
+    assert.deepEqual(await sharedWith(person, BANK), { address: typed.value });
+    await goTo(page, "History");
+    await sees(page.getByRole("main"), "Went back to the earlier value");
+  });
+}
+
 test("an offer that changes under the person's eyes is shown again, and not activated", async (t) => {
   const person = await newPerson(world);
   const offer = await sender(person, SHOP, {});

@@ -91,6 +91,10 @@ test("bad parameters get -32602 and the parameter's name", () => {
     [{ attributes: [{ key: "email", required: "yes" }] }, "attributes[0].required"],
     [{ attributes: [{ key: "email", minLevel: "constructor" }] }, "attributes[0].minLevel"],
     [{ attributes: [{ key: "email", minQuality: 101 }] }, "attributes[0].minQuality"],
+    [{ attributes: [{ key: "email", verifiedWithin: "-1" }] }, "attributes[0].verifiedWithin"],
+    [{ attributes: [{ key: "email", verifiedWithin: "30 days" }] }, "attributes[0].verifiedWithin"],
+    [{ attributes: [{ key: "email", verifiedWithin: 1.5 }] }, "attributes[0].verifiedWithin"],
+    [{ verifiedMonth: "yes" }, "verifiedMonth"],
     [{ privacyUrl: "javascript:alert(1)" }, "privacyUrl"],
     [{ offers: true }, "backend"],
   ]) {
@@ -120,6 +124,20 @@ test("a batch joins different parts for one origin, and grows only when it is ga
   assert.deepEqual(queue.batch().delegation, []);
   const { attributes, delegation, session } = queue.gather();
   assert.deepEqual([attributes, delegation, session], [["first"], ["key"], []]);
+});
+
+test("the app's own origin goes along exactly where it signs in as another", async () => {
+  site.files.set(ALTERNATIVES, json({ alternativeOrigins: [APP] }));
+  for (const [derivationOrigin, expected] of [
+    [undefined, [APP, []]],
+    [`${APP}/`, [APP, []]],
+    [site.origin, [site.origin, [APP]]],
+  ]) {
+    const queue = new Queue(APP, assert.fail);
+    await queue.add(asking({ delegation: ["key"] }, derivationOrigin));
+    const { origin, asking_origin } = queue.gather();
+    assert.deepEqual([origin, asking_origin], expected);
+  }
 });
 
 test("a flood of requests is cut off, and a cancellation answers the rest and all later ones once", async () => {

@@ -1,48 +1,18 @@
 import assert from "node:assert/strict";
 import { randomBytes } from "node:crypto";
 import { after, test } from "node:test";
-import { Delegation, DelegationChain, DelegationIdentity, Ed25519KeyIdentity } from "@icp-sdk/core/identity";
+import { type DelegationChain, DelegationIdentity, Ed25519KeyIdentity } from "@icp-sdk/core/identity";
 import { Principal } from "@icp-sdk/core/principal";
 import { inspect, ok, pickAccount, World } from "../world/index.ts";
 import { AppPage, base64, connected, GOOGLE_SCOPE, jsonFile, meet, serveApp } from "./test-app.ts";
 import { approve, button, closing, signInWithGoogle } from "./window.ts";
+import { bytes, chainOf, listCallback, publicKeyOf, redirected, redirectUrl } from "./wire.ts";
 
 const world = await World.start();
 after(() => world.stop());
 
 const MINUTE_NS = 60n * 10n ** 9n;
-const bytes = (text) => new Uint8Array(Buffer.from(text, "base64"));
-const publicKeyOf = (key) => base64(key.getPublicKey().toDer());
 const minutesLeft = (expiration) => (BigInt(expiration) - BigInt(Date.now()) * 1_000_000n + MINUTE_NS / 2n) / MINUTE_NS;
-
-function chainOf({ publicKey, signerDelegation }) {
-  const hops = signerDelegation.map(({ delegation: { pubkey, expiration, targets }, signature }) => ({
-    delegation: new Delegation(
-      bytes(pubkey),
-      BigInt(expiration),
-      targets?.map((id) => Principal.fromText(id)),
-    ),
-    signature: bytes(signature),
-  }));
-  return DelegationChain.fromDelegations(hops, bytes(publicKey));
-}
-
-function redirectUrl(callback, message, query = "") {
-  return `${world.hub.url}/authorize${query}#${new URLSearchParams({ message: JSON.stringify(message), callback, state: "a b&c" })}`;
-}
-
-function listCallback(site) {
-  const callback = `${site.origin}/?from=hub`;
-  site.files.set("/.well-known/ii-auth-callbacks", jsonFile({ callbacks: [callback] }));
-  return callback;
-}
-
-async function redirected(page, callback) {
-  await page.waitForURL((url) => url.href.startsWith(`${callback}#`));
-  const fields = new URLSearchParams(new URL(page.url()).hash.slice(1));
-  assert.equal(fields.get("state"), "a b&c");
-  return JSON.parse(fields.get("message"));
-}
 
 test("the stock client and the legacy client get the same principal, at any address of the hub", async (t) => {
   const { visitor, app, account, email } = await meet(world, t);
@@ -119,8 +89,10 @@ test("a client that speaks the wire format", async (t) => {
     await inspect(hubWindow, "done");
   });
 
-  await t.test("gets an app session, which mints delegations until it is revoked", async () => {
-    const { result } = await app.rpc("ii_session_delegation", { sessionPublicKey: publicKeyOf(key) });
+  await t.test("gets an app session after another click, which mints delegations until it is revoked", async () => {
+    const reply = app.rpc("ii_session_delegation", { sessionPublicKey: publicKeyOf(key) });
+    await approve(hubWindow);
+    const { result } = await reply;
     assert.deepEqual(result.signerDelegation[0].delegation.targets, [world.hub.id.toText()]);
     const session = world.hub.actor(DelegationIdentity.fromDelegation(key, chainOf(result)));
     const session_key = Ed25519KeyIdentity.generate().getPublicKey().toDer();
@@ -140,6 +112,10 @@ test("a client that speaks the wire format", async (t) => {
   await t.test(
     "gets a delegation with prompt=none only as a connected app, with a login and the hinted person, and only answered keys",
     async () => {
+      // The app has signed out above, so it takes the person once more.
+      const signedIn = app.rpc("icrc34_delegation", { publicKey: publicKeyOf(key) });
+      await approve(hubWindow);
+      await signedIn;
       assert.equal(Principal.selfAuthenticating(bytes((await silently(app)).result.publicKey)).toText(), principal);
       const unanswered = await app.rpc("ii_attributes", { attributes: ["name", "email"] });
       assert.deepEqual(Object.keys(unanswered.result.attributes), ["email"]);
@@ -185,7 +161,7 @@ test("a redirect answers a batch in one update through the 1-click flow, with a 
     call(4, "attribute_hub_authenticate", { publicKey: publicKeyOf(key), nonce: base64(nonce), backend: "aaaaa-aa" }),
   ];
   await world.replica.clearLog();
-  await app.page.goto(redirectUrl(callback, batch, "?openid=google"), { waitUntil: "commit" });
+  await app.page.goto(redirectUrl(world, callback, batch, "?openid=google"), { waitUntil: "commit" });
   await pickAccount(app.page, account);
   const [delegation, attributes, session, extension] = await redirected(app.page, callback);
   assert.deepEqual(await world.replica.updateCalls(world.hub.id), ["sign_in_openid"]);
@@ -200,7 +176,7 @@ test("a redirect answers a batch in one update through the 1-click flow, with a 
   assert.equal(Principal.selfAuthenticating(user_key).toText(), principal);
 
   await t.test("and a stored login still waits for the person, whose refusal goes to the callback", async () => {
-    await app.page.goto(redirectUrl(callback, batch[0]));
+    await app.page.goto(redirectUrl(world, callback, batch[0]));
     await button(app.page, "Continue").waitFor();
     await button(app.page, "Cancel").click();
     const { id, error } = await redirected(app.page, callback);
@@ -208,7 +184,7 @@ test("a redirect answers a batch in one update through the 1-click flow, with a 
   });
 
   await t.test("and a callback that is not listed is never visited", async () => {
-    await app.page.goto(redirectUrl(`${app.origin}/elsewhere`, batch[0]));
+    await app.page.goto(redirectUrl(world, `${app.origin}/elsewhere`, batch[0]));
     await app.page.getByText(`${app.origin}/.well-known/ii-auth-callbacks, but that file does not list it`).waitFor();
     await inspect(app.page, "refused-callback");
     assert.ok(app.page.url().startsWith(world.hub.url));

@@ -1,4 +1,5 @@
-import { type CaseOf, type Cause, caseOf, type Error as Refusal, toDate } from "./types.ts";
+import { rateText } from "./rates.ts";
+import { type CaseOf, type Cause, caseOf, type Error as Refusal } from "./types.ts";
 
 export type CauseName = CaseOf<Cause>;
 
@@ -56,13 +57,7 @@ function wording({ cause: [cause], message }: Refusal): string {
   if ("InvalidValue" in cause) {
     return `Check the ${cause.InvalidValue.name.replaceAll("_", " ")}: ${cause.InvalidValue.reason}.`;
   }
-  if ("RateLimited" in cause) {
-    const time = toDate(cause.RateLimited.retry_at).toLocaleString(undefined, {
-      dateStyle: "medium",
-      timeStyle: "short",
-    });
-    return `That has been done too often for now. Try again after ${time}.`;
-  }
+  if ("RateLimited" in cause) return rateText(cause.RateLimited.limit, cause.RateLimited.retry_at);
   if ("ConfirmationNeeded" in cause) return cause.ConfirmationNeeded.consequence;
   switch (caseOf(cause)) {
     case "NotSignedIn":

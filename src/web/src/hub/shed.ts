@@ -1,9 +1,11 @@
 // During a flood the hub turns away, before it pays for them, the calls that it would refuse anyway. Such
 // a call is rejected with a sentence that ends in the name of its cause.
 
+import { rateText } from "./rates.ts";
 import type { Cause, Error as Refusal } from "./types.ts";
 
 const SHED = /with message: '?(?<message>.*) \(cause: (?<name>\w+)\)/s;
+const RATE = /^Too many (?<limit>.+) for now\./;
 /** The page words these from their fields, which a reject does not have. */
 const NEEDS_ITS_FIELDS = ["InvalidValue", "RateLimited", "ConfirmationNeeded"];
 
@@ -22,5 +24,7 @@ function asReply(error: { code?: { rejectMessage?: string } }): { Err: Refusal }
   const shed = SHED.exec(error.code?.rejectMessage ?? "")?.groups;
   if (!shed) throw error;
   const cause = { [shed.name]: null } as Cause;
-  return { Err: { cause: NEEDS_ITS_FIELDS.includes(shed.name) ? [] : [cause], message: shed.message } };
+  const limit = shed.name === "RateLimited" && RATE.exec(shed.message)?.groups?.limit;
+  const message = limit ? rateText(limit) : shed.message;
+  return { Err: { cause: NEEDS_ITS_FIELDS.includes(shed.name) ? [] : [cause], message } };
 }

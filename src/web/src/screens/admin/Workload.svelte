@@ -1,18 +1,17 @@
 <script lang="ts">
 import { ok } from "../../hub/errors.ts";
-import type { DailyCaps, ParkedJob } from "../../hub/types.ts";
-import { CAPS, type Cap, inUnits } from "../../state/admin/caps.ts";
+import type { ParkedJob } from "../../hub/types.ts";
+import { CAPS } from "../../state/admin/caps.ts";
 import { currentLogin } from "../../state/frame/current-login.svelte.ts";
 import { Loader } from "../../state/frame/loader.svelte.ts";
 import { Task } from "../../state/task.svelte.ts";
 import Problem from "../common/Problem.svelte";
-import { openDialog } from "../frame/dialogs.ts";
 import Heading from "../frame/Heading.svelte";
 import Loaded from "../frame/Loaded.svelte";
 import Section from "../frame/Section.svelte";
 import { say } from "../frame/toast.svelte.ts";
 import { countText, timeText } from "../frame/words.ts";
-import EditCap from "./EditCap.svelte";
+import CapRow from "./CapRow.svelte";
 
 const JOBS: Record<string, string> = {
   salt: "Making the hub's secret",
@@ -24,12 +23,8 @@ const JOBS: Record<string, string> = {
 };
 const SHOWN_JOBS = 10;
 
-const loader = new Loader(async (hub) => ok(await hub.get_workload()));
+const loader = new Loader(async (hub) => ({ ...ok(await hub.get_workload()), readAt: new Date() }));
 const task = new Task();
-
-function amountText(cap: Cap, amounts: DailyCaps): string {
-  return inUnits(cap, amounts).toLocaleString(undefined, { maximumFractionDigits: 2 });
-}
 
 function jobText({ kind, provider: [provider] }: ParkedJob): string {
   return [JOBS[kind] ?? kind, provider].filter(Boolean).join(": ");
@@ -46,7 +41,12 @@ function restart(): void {
 <Heading title="Workload" intro="What the hub does by itself, and how much callers may make it do in a day." />
 
 <Loaded {loader}>
-  {#snippet children({ caps, used_today, parked_jobs, first_parked })}
+  {#snippet children({ caps, used_today, parked_jobs, first_parked, readAt })}
+    <div class="row">
+      <p class="hint" aria-live="polite">As of {readAt.toLocaleString(undefined, { dateStyle: "medium", timeStyle: "long" })}</p>
+      <button type="button" class="small" onclick={loader.reload}>Refresh</button>
+    </div>
+
     <Section title="Parked jobs" hint="A job that keeps failing is parked, so that it costs no more. Restart it once you have mended the cause.">
       {#if parked_jobs === 0n}
         <p class="box">No job is parked.</p>
@@ -67,28 +67,15 @@ function restart(): void {
       {/if}
     </Section>
 
-    <Section title="Daily caps" hint="Counted from midnight UTC. Past half of a cap, each person gets only what one person needs, and the last quarter is kept for those who have used the hub before.">
+    <Section title="Daily caps" hint="Counted from midnight UTC, or from the last upgrade if that was later. Past half of one of these caps, each person gets only what one person needs, and the last quarter is kept for those who have used the hub before.">
       <ul class="items">
-        {#each CAPS as cap (cap.field)}
-          <li>
-            <div class="about">
-              <h3>
-                {cap.title}
-                {#if used_today[cap.field] >= caps[cap.field]}
-                  <span class="badge error">Used up</span>
-                {:else if 2n * used_today[cap.field] >= caps[cap.field]}
-                  <span class="badge warning">Past half</span>
-                {/if}
-              </h3>
-              <p class="hint">{cap.hint}</p>
-              <p>{amountText(cap, used_today)} of {amountText(cap, caps)} {cap.unit} today</p>
-            </div>
-            {#if currentLogin.me.is_admin || caps[cap.field] > 0n}
-              {@const verb = currentLogin.me.is_admin ? "Edit" : "Lower"}
-              <button type="button" class="small" aria-label="{verb} the cap on {cap.title.toLowerCase()}" onclick={() => openDialog(EditCap, { cap, caps })}>{verb}</button>
-            {/if}
-          </li>
-        {/each}
+        {#each CAPS.filter((cap) => cap.hasReserve) as cap (cap.field)}<CapRow {cap} {caps} used={used_today[cap.field]} />{/each}
+      </ul>
+    </Section>
+
+    <Section title="Daily cap on refusals" hint="Counted in the same way. No part of it is kept for anyone.">
+      <ul class="items">
+        {#each CAPS.filter((cap) => !cap.hasReserve) as cap (cap.field)}<CapRow {cap} {caps} used={used_today[cap.field]} />{/each}
       </ul>
     </Section>
   {/snippet}

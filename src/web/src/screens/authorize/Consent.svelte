@@ -97,6 +97,7 @@ async function submit(): Promise<void> {
               canMailCodes={prompt.can_mail_codes}
               onrefresh={refresh}
               demand={demandText(app, question)}
+              outlook={form.outlook(question)}
               reopened={question.answered}
             />
           {:else}

@@ -11,6 +11,7 @@ import {
   renewedCandidate,
   usableCandidates,
 } from "../../state/consent/answer.ts";
+import type { Outlook } from "../../state/consent/form.svelte.ts";
 import { dayText } from "../frame/words.ts";
 import ValueInput from "../value/ValueInput.svelte";
 import ValueText from "../value/ValueText.svelte";
@@ -29,11 +30,26 @@ interface Props {
   onrefresh: () => Promise<unknown>;
   /** What the asker demands of the value, as a sentence. */
   demand?: string;
+  outlook?: Outlook;
   /** The person has just asked to change an earlier answer, so the values are listed and take the focus. */
   reopened?: boolean;
 }
 
-let { question, answer = $bindable(), login, canMailCodes, onrefresh, demand, reopened = false }: Props = $props();
+let {
+  question,
+  answer = $bindable(),
+  login,
+  canMailCodes,
+  onrefresh,
+  demand,
+  outlook,
+  reopened = false,
+}: Props = $props();
+
+const OUTLOOKS: Record<Outlook, string> = {
+  askedOnceThereIsOne: "The app can ask again once you have a value that it accepts.",
+  countsAsNo: "Leaving this unticked counts as a no, even if you verify it later.",
+};
 
 const id = $props.id();
 let choosing = $state(false);
@@ -170,6 +186,7 @@ onMount(() => {
     {:else if issuer && usable.length === 0 && renewals.length === 0}
       <LinkAccount {login} {issuer} onlinked={adoptNewValue} />
     {/if}
+    {#if outlook}<p class="hint">{OUTLOOKS[outlook]}</p>{/if}
     {#if linkedInVain && !picked}
       <p class="notice warning" role="status">That worked, but it did not confirm what is asked for here.</p>
     {/if}

@@ -66,6 +66,14 @@ export function usableCandidates(question: Question): Candidate[] {
   return question.candidates.filter((candidate) => candidate.meets_demand);
 }
 
+/**
+ * Whether the person can neither pick nor type a value. Only then does the hub take an unticked box for no
+ * answer: it ends no earlier yes, and the question comes again once there is a value.
+ */
+export function hasNothingFor(question: Question): boolean {
+  return "Impossible" in question.typing && usableCandidates(question).length === 0;
+}
+
 export function pickedCandidate(question: Question, { claimId }: Pick<Answer, "claimId">): Candidate | undefined {
   return question.candidates.find((candidate) => claimId !== undefined && candidate.claim_ids.includes(claimId));
 }

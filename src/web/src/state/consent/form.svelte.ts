@@ -1,17 +1,22 @@
 import { type Consent, opt, type Persona, type Prompt, type Question, toNanoseconds } from "../../hub/types.ts";
 import {
   type Answer,
+  hasNothingFor,
   initialAnswer,
   mayGuess,
   personaAnswer,
   pickedCandidate,
   standingCandidate,
   toDecision,
+  usableCandidates,
 } from "./answer.ts";
 import { type MixedAnswer, mixedAnswers, refusalsOf } from "./same-detail.ts";
 
 /** A number counts days. */
 export type RememberFor = "always" | "once" | number;
+
+/** What comes of leaving a box unticked for which the person has no value that the app would take. */
+export type Outlook = "askedOnceThereIsOne" | "countsAsNo";
 
 const DAY_MS = 24 * 60 * 60_000;
 
@@ -69,6 +74,15 @@ export class ConsentForm {
   /** The question, if any, whose no on this screen ends an earlier yes to `question`. */
   endedBy(question: Question): Question | undefined {
     return refusalsOf(question, this.prompt.questions, (other) => this.answerTo(other))[0];
+  }
+
+  /** Nothing where the person has a plain choice, or will be asked next time in any case. */
+  outlook(question: Question): Outlook | undefined {
+    const isRemembered = this.rememberFor !== "once" && !question.required;
+    if (!isRemembered || this.answerTo(question)?.share || usableCandidates(question).length > 0) return undefined;
+    if (hasNothingFor(question)) return "askedOnceThereIsOne";
+    const hasOneThatFallsShort = question.candidates.length > 0 || (question.renewals[0] ?? []).length > 0;
+    return hasOneThatFallsShort ? "countsAsNo" : undefined;
   }
 
   setAnswer(question: Question, answer: Answer): void {

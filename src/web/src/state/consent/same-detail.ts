@@ -2,7 +2,7 @@
 
 import { isSameDetail } from "../../hub/keys.ts";
 import type { Question } from "../../hub/types.ts";
-import { type Answer, usableCandidates } from "./answer.ts";
+import { type Answer, hasNothingFor, usableCandidates } from "./answer.ts";
 
 /** Gives nothing for a question whose earlier answer stands. */
 export type AnswerTo = (question: Question) => Answer | undefined;
@@ -15,19 +15,18 @@ export interface MixedAnswer {
 
 /** The questions about the same detail to which the person says no. With nothing to share, there is no no. */
 export function refusalsOf(question: Question, questions: Question[], answerTo: AnswerTo): Question[] {
-  const isRefused = (other: Question): boolean =>
-    answerTo(other)?.share === false && usableCandidates(other).length > 0;
+  const isRefused = (other: Question): boolean => answerTo(other)?.share === false && !hasNothingFor(other);
   return questions.filter((other) => isSameDetail(other, question) && isRefused(other));
 }
 
-/** One for each detail that has both a yes and a no. */
+/** One for each detail that has both a yes and a no. A no beside no value holds nothing back, and is left out. */
 export function mixedAnswers(questions: Question[], answerTo: AnswerTo): MixedAnswer[] {
   const firstOfEachDetail = questions.filter(
     (question) => question === questions.find((other) => isSameDetail(other, question)),
   );
   return firstOfEachDetail
     .map((question) => ({
-      refused: refusalsOf(question, questions, answerTo),
+      refused: refusalsOf(question, questions, answerTo).filter((other) => usableCandidates(other).length > 0),
       ticked: questions.filter((other) => isSameDetail(other, question) && answerTo(other)?.share),
     }))
     .filter(({ refused, ticked }) => refused.length > 0 && ticked.length > 0);

@@ -15,9 +15,12 @@ const GRANT_STATUS: Record<string, Status> = {
   },
   Used: { text: "Shared once", meaning: "The app has to ask again." },
   Expired: { text: "Expired", meaning: "The app has to ask again." },
-  Refused: { text: "Refused", meaning: "You chose not to share this." },
+  Refused: { text: "Refused", meaning: "You chose not to share this, or had nothing to share." },
   Revoked: { text: "Revoked", meaning: "You took this back. The app has to ask again." },
-  Withheld: { text: "Withheld", meaning: "Not shared, because you refused something else that the app requires." },
+  Withheld: {
+    text: "Withheld",
+    meaning: "You held it back that time, or refused something else that the app requires. The app has to ask again.",
+  },
 };
 
 export function grantStatus({ status }: Grant): Status {

@@ -25,10 +25,17 @@ export function readLogEntry(line: string): LogEntry {
 
 /** An object's parts, also those of the objects in it, each under the names that lead to it. */
 function flatten(value: unknown, names: string[]): [string, string][] {
-  const hasParts = typeof value === "object" && value !== null && !Array.isArray(value);
-  if (!hasParts) return [[names.join(": "), plainText(value)]];
+  const label = names.join(": ");
+  // A provider that is bound to no domains verifies at all of them.
+  if (label === "email domains" && value === null) return [[label, "any"]];
+  if (Array.isArray(value) && value.some(hasParts)) return value.flatMap((item) => flatten(item, names));
+  if (!hasParts(value)) return [[label, plainText(value)]];
   const parts = Object.entries(value).flatMap(([name, part]) => flatten(part, [...names, name.replaceAll("_", " ")]));
-  return parts.length === 0 && names.length > 0 ? [[names.join(": "), "none"]] : parts;
+  return parts.length === 0 && names.length > 0 ? [[label, "none"]] : parts;
+}
+
+function hasParts(value: unknown): value is object {
+  return typeof value === "object" && value !== null && !Array.isArray(value);
 }
 
 function plainText(value: unknown): string {

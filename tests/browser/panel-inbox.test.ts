@@ -94,6 +94,7 @@ for (const trustedAs of ["Address Check", undefined]) {
     await button(page, "Activate Address from shop.example").click();
     const goBack = button(page, "Go back to 1 <b>Lake</b> Rd, Zürich");
     await goBack.waitFor();
+    assert.equal(await page.getByText("got this one as if you had entered it").count(), trustedAs ? 0 : 1);
     assert.deepEqual(await sharedWith(person, BANK), { address: address("1 Lake Road") });
     assert.deepEqual((await claimsOf(person)).find(({ id }) => id === typed.id).value, typed.value);
     await inspect(page, "panel-correction-accepted");
@@ -105,6 +106,22 @@ for (const trustedAs of ["Address Check", undefined]) {
     await sees(page.getByRole("main"), "Went back to the earlier value");
   });
 }
+
+test("an untrusted correction of what a linked account says promises other apps no copy, and they get none", async (t) => {
+  const person = await newPerson(world);
+  const backend = Ed25519KeyIdentity.generate().getPrincipal();
+  await connect(person, { origin: BANK, keys: ["name"], backend }, { keepUpdated: true });
+  const offer = await sender(person, SHOP, { keys: ["name"] });
+  ok(await offer("name", text("Corrected Name")));
+
+  const { page } = await openAs(world, t, person, "/#/inbox");
+  await sees(row(page, "Corrected Name"), /Would replace.*bank\.example/s);
+  assert.doesNotMatch(await row(page, "Corrected Name").innerText(), /as if you had entered it/);
+  await button(page, "Activate Name from shop.example").click();
+  await button(page, `Go back to ${person.name}`).waitFor();
+  assert.doesNotMatch(await row(page, "Corrected Name").innerText(), /as if you had entered it/);
+  assert.deepEqual(await sharedWith(person, BANK), { name: text(person.name) });
+});
 
 test("an offer that changes under the person's eyes is shown again, and not activated", async (t) => {
   const person = await newPerson(world);

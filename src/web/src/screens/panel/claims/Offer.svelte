@@ -2,7 +2,7 @@
 <script lang="ts">
 import { type Claim, knownCase } from "../../../hub/types.ts";
 import { currentLogin } from "../../../state/frame/current-login.svelte.ts";
-import { isUnvouched } from "../../../state/panel/claim.ts";
+import { isTyped, isUnvouched } from "../../../state/panel/claim.ts";
 import { records } from "../../../state/panel/records.svelte.ts";
 import { Task } from "../../../state/task.svelte.ts";
 import Problem from "../../common/Problem.svelte";
@@ -23,6 +23,11 @@ const replaced = $derived(status === "Active" ? undefined : records.claim(claim.
 const earlier = $derived(status === "Active" ? records.claim(claim.replaced_claim_id[0]) : undefined);
 const followers = $derived(replaced ? followerNames(replaced) : []);
 const receivers = $derived(receiverNames(claim));
+
+/** The hub makes such a copy only in place of what the person typed. */
+function isCopiedOver(old: Claim): boolean {
+  return isUnvouched(claim) && isTyped(old);
+}
 
 function setActive(active: boolean): void {
   const { id, value } = claim;
@@ -79,10 +84,13 @@ function goBack(): void {
     {/if}
     {#if replaced}
       <p class="hint">
-        {#if isUnvouched(claim) && followers.length > 0}The others get the new value as if you had entered it.{/if}
+        {#if isCopiedOver(replaced) && followers.length > 0}The others get the new value as if you had entered it.{/if}
         Your present value is kept, and you can go back to it.
       </p>
     {:else if earlier}
+      {#if isCopiedOver(earlier)}
+        <p class="hint">Anyone else who followed your earlier value got this one as if you had entered it.</p>
+      {/if}
       <div class="row">
         <button type="button" class="small" aria-disabled={task.busy} onclick={goBack}>
           <span class="back">Go back to <ValueText value={earlier.value} {shape} /></span>

@@ -91,9 +91,16 @@ test("shared details stay current for the other person, until they are taken bac
   await goTo(page, "Overview");
   await sees(page.getByRole("figure"), /People.*Robin.*9 Hill Street/s);
   await goTo(page, "People");
+  // Their page reads its list again by itself, and the button would then be gone.
+  let release: () => void;
+  const released = new Promise<void>((resolve) => {
+    release = resolve;
+  });
+  await theirs.route("**/query", (route) => released.then(() => route.continue()));
   await button(page, "End with Robin").click();
   await submit(page, "End it");
   await button(theirs, "Open the details of Alex").click();
+  release();
   await sees(dialog(theirs).getByRole("alert"), /may have ended/);
 });
 

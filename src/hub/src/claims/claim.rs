@@ -98,8 +98,13 @@ impl Claim {
 
     /// Whether it can be released under `key` now.
     pub fn meets(&self, key: &Key) -> bool {
+        // Under its bare name an age predicate says "verified", whether it is derived or an issuer's own.
+        let has_lapsed = self.is_trusted() && self.level != Level::Verified;
+        let promises_too_much =
+            has_lapsed && key.source.is_none() && [names::OVER_18, names::OVER_21].contains(&&*key.name);
         self.status == ClaimStatus::Active
             && self.name == key.name
+            && !promises_too_much
             && source_fits(key.source.as_ref(), &self.source, self.is_trusted())
     }
 

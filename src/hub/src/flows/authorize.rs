@@ -93,7 +93,7 @@ pub(super) fn respond(person: &mut Person, caller: Principal, request: &Request,
     if request.delegation.is_some() || request.session.is_some() {
         entry = entry.of(Action::SignedIn);
         if !request.is_silent {
-            connection.record.presence.note_sign_in(caller);
+            connection.record.presence.note_sign_in(person, caller);
         }
     }
     apply_answer(person, &mut connection, request, &answer, &mut entry)?;

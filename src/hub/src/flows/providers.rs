@@ -110,8 +110,9 @@ impl Proposal {
     fn check(&self, context: &Context) -> Result<()> {
         let providers = &context.registry.providers;
         providers.check_fits(&self.provider)?;
-        let has_new_client =
-            providers.get(&self.provider.issuer).is_some_and(|old| old.client_id != self.provider.client_id);
+        let has_new_client = providers
+            .earlier_client_id(&context.store, &self.provider)
+            .is_some_and(|old| old != self.provider.client_id);
         let consequence = "a provider that gives each client its own subjects, as Microsoft and Apple do, \
             will sign everyone in to a new and empty anchor under another client id";
         if has_new_client { check_confirmed(context, self.is_confirmed, consequence) } else { Ok(()) }

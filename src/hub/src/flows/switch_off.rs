@@ -18,15 +18,18 @@ pub fn switch_off(hub: &mut Hub, caller: Principal, switch: Switch) -> Result<()
         }
         Switch::ImplicitConsent { issuer } => providers::end_implicit_consent(context, by, &issuer),
         Switch::Provider { issuer, confirm_lock_out } => {
-            if context.registry.providers.get(&issuer).is_some() {
-                providers::check_confirmed(context, confirm_lock_out, NO_WAY_IN)?;
-            }
+            context.registry.providers.note_switching_off(&mut context.store, &issuer)?;
+            providers::check_confirmed(context, confirm_lock_out, NO_WAY_IN)?;
             providers::take_out(context, by, &issuer)
         }
         Switch::ProviderKey { issuer, key_id, confirm_lock_out } => {
-            if context.registry.providers.get(&issuer).is_some_and(|provider| provider.keys.ids() == [key_id.as_str()])
-            {
-                providers::check_confirmed(context, confirm_lock_out, NO_WAY_IN)?;
+            // The hub cannot tell which of its keys a provider signs with.
+            if context.registry.providers.get(&issuer).is_some_and(|provider| provider.keys.ids().contains(&key_id)) {
+                providers::check_confirmed(
+                    context,
+                    confirm_lock_out,
+                    &format!("if it is the key in use, {NO_WAY_IN}"),
+                )?;
             }
             providers::take_key_out(context, by, &issuer, &key_id)
         }

@@ -52,8 +52,8 @@ impl AccountStatement {
     pub(super) fn restated(&self, stated: &Statement, stated_at: u64) -> Self {
         let mut next = Self::new(self.id, stated);
         let is_same = self.value == stated.value;
-        let is_respelt =
-            !is_same && !URLS.contains(&stated.name) && self.value.is_same_text_but_for_case(&stated.value);
+        let texts = self.value.to_text().zip(stated.value.to_text());
+        let is_respelt = !is_same && texts.is_some_and(|(old, new)| is_same_but_for_case(stated.name, &old, &new));
         if !is_same && !is_respelt {
             return next;
         }
@@ -74,5 +74,13 @@ impl AccountStatement {
     /// What it becomes with a token that lacks it.
     pub(super) fn left_out(&self, stated_at: u64) -> Self {
         Self { stated_at: Some(stated_at), is_left_out: true, ..self.clone() }
+    }
+}
+
+fn is_same_but_for_case(name: &str, one: &str, other: &str) -> bool {
+    match name {
+        // Unicode would take the Kelvin sign for a K, and so one mailbox for another.
+        names::EMAIL => one.eq_ignore_ascii_case(other),
+        _ => !URLS.contains(&name) && one.to_lowercase() == other.to_lowercase(),
     }
 }

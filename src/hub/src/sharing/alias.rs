@@ -21,6 +21,7 @@ const IMPLICIT: [&str; 2] = [names::EMAIL, names::NAME];
 
 #[derive(Serialize, Deserialize, Clone, Default)]
 pub struct Group {
+    /// The oldest first.
     members: Vec<ConnectionId>,
     /// The latest for each detail.
     noes: Vec<No>,
@@ -39,9 +40,9 @@ struct No {
 }
 
 /// All that the person has told one origin that is in no group yet.
-pub struct Answers<'g> {
+pub struct Answers {
     pub id: ConnectionId,
-    pub grants: &'g [Grant],
+    pub grants: Vec<Grant>,
     pub removed_at: Option<u64>,
 }
 
@@ -57,8 +58,8 @@ pub fn are_joined(person: &Person, one: ConnectionId, other: ConnectionId) -> bo
 }
 
 /// Makes one group of two origins, and of the groups that they are in.
-pub fn join(person: &mut Person, sides: [Answers; 2]) -> Result<()> {
-    let mut joined = Group::default();
+pub fn join(person: &mut Person, sides: [Answers; 2], is_connected: fn(&Person, ConnectionId) -> bool) -> Result<()> {
+    let (mut joined, mut newcomers, asking) = (Group::default(), Vec::new(), [sides[0].id, sides[1].id]);
     for Answers { id, grants, removed_at } in sides {
         match group_of(person, id) {
             Some(group) => {
@@ -67,11 +68,19 @@ pub fn join(person: &mut Person, sides: [Answers; 2]) -> Result<()> {
             }
             None => {
                 person.anchor.aliases += 1;
-                joined.members.push(id);
+                newcomers.push(id);
                 joined.all_ended_at = joined.all_ended_at.max(removed_at);
                 grants.iter().for_each(|grant| joined.note(id, grant, grant.decided_at));
             }
         }
+    }
+    joined.members.extend(newcomers);
+    // Preview deployments come and go, and the person has told such an origin nothing that it would lose.
+    let surplus = joined.members.len().saturating_sub(limits::ALIASES_OF_AN_APP.max);
+    let can_go = |member: &mut ConnectionId| !asking.contains(member) && !is_connected(person, *member);
+    for member in joined.members.extract_if(.., can_go).take(surplus).collect::<Vec<_>>() {
+        ALIASES.remove(person, member);
+        person.anchor.aliases -= 1;
     }
     limits::ALIASES.check(person.anchor.aliases as usize)?;
     limits::ALIASES_OF_AN_APP.check(joined.members.len())?;

@@ -72,7 +72,9 @@ pub fn withhold_required(keys: &[RequestedKey], grants: &mut [Grant]) {
 }
 
 fn refuse(person: &Person, requested: &RequestedKey) -> Grant {
-    Grant { had_nothing: prompt::has_nothing_for(person, requested), ..Grant::refusing(requested, person.now()) }
+    let had_nothing = prompt::has_nothing_for(person, requested);
+    let saw_a_value = had_nothing && prompt::shows_a_value(person, requested);
+    Grant { had_nothing, saw_a_value, ..Grant::refusing(requested, person.now()) }
 }
 
 fn allow(

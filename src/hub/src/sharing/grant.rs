@@ -44,6 +44,9 @@ pub struct Grant {
     /// The demand that the person saw.
     #[serde(default, skip_serializing_if = "is_default")]
     pub verified_within: Option<u64>,
+    /// Beside `had_nothing`: there was a value on the screen, though not good enough for the app.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub saw_a_value: bool,
 }
 
 /// Only `Allowed` releases. After the last three the person is asked again.
@@ -110,6 +113,7 @@ impl Grant {
             had_nothing: false,
             is_told_ahead: false,
             verified_within: requested.verified_within,
+            saw_a_value: false,
         }
     }
 
@@ -139,9 +143,9 @@ impl Grant {
         matches!(self.state, GrantState::Allowed | GrantState::Used)
     }
 
-    /// Whether the person has said no with it. One who had nothing to share has said nothing.
+    /// Whether the person has said no with it. One who was shown no value has said nothing.
     pub fn is_no(&self) -> bool {
-        !self.has_shared() && !self.had_nothing
+        !self.has_shared() && (!self.had_nothing || self.saw_a_value)
     }
 
     /// What it becomes when a no of that time ends it.

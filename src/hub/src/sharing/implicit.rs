@@ -62,9 +62,12 @@ fn has_spoken(person: &Person, connection: &ConnectionRecord, detail: &str) -> b
 }
 
 fn stated_by(person: &Person, account: &Account, name: &str) -> Option<Claim> {
-    known::get(person, account.statement(names::stated(name))?.id, name)
+    let statement = account.statement(names::stated(name)).filter(|statement| !statement.is_left_out)?;
+    known::get(person, statement.id, name)
 }
 
+/// An age is met only by this very token. Whether an older check would do is not for the app to try out.
 fn meets_demand(person: &Person, requested: &RequestedKey, claim: &Claim) -> bool {
-    requested.is_met_by(person, &Agreement::alone(claim.clone()))
+    let tells_no_time = requested.verified_within.is_none() || claim.issued_at == person.now();
+    tells_no_time && requested.is_met_by(person, &Agreement::alone(claim.clone()))
 }

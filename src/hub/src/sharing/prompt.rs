@@ -45,8 +45,11 @@ pub fn is_answered(person: &Person, grants: &[Grant], requested: &RequestedKey, 
 /// person has not seen is met in silence only where the month alone decides it.
 fn could_probe(person: &Person, grant: &Grant, requested: &RequestedKey, agreement: &Agreement) -> bool {
     let month_decides = |time: u64| requested.is_recent_enough(Month::of(time).starts_at(), person.now());
-    let is_unseen = requested.verified_within.is_some() && requested.verified_within != grant.verified_within;
-    is_unseen && !agreement.verified_at().is_some_and(month_decides)
+    is_unseen(requested, grant) && !agreement.verified_at().is_some_and(month_decides)
+}
+
+fn is_unseen(requested: &RequestedKey, grant: &Grant) -> bool {
+    requested.verified_within.is_some() && requested.verified_within != grant.verified_within
 }
 
 /// Whether the person could neither pick nor type a value that the app would take.
@@ -56,6 +59,11 @@ pub fn has_nothing_for(person: &Person, requested: &RequestedKey) -> bool {
     }
     let agreements = Agreement::all(person, &requested.key.parts());
     !agreements.iter().any(|agreement| requested.is_met_by(person, agreement))
+}
+
+/// Whether the screen has any value for this key, be it one that the app would not take as it is.
+pub fn shows_a_value(person: &Person, requested: &RequestedKey) -> bool {
+    !Agreement::all(person, &requested.key.parts()).is_empty() || !renewal::due(person, requested, &[], 1).is_empty()
 }
 
 pub fn prompt(person: &Person, connection: &ConnectionRecord, first_visit: bool, request: &Request) -> Prompt {
@@ -121,8 +129,11 @@ fn refusal_settles(person: &Person, refusal: &Grant, requested: &RequestedKey) -
     if requested.required {
         return false;
     }
-    let has_something_now = refusal.had_nothing && !has_nothing_for(person, requested);
-    !has_something_now
+    if !refusal.had_nothing {
+        return true;
+    }
+    // Under another demand on the age, asking only those who can meet it would tell the app who can.
+    !is_unseen(requested, refusal) && has_nothing_for(person, requested)
 }
 
 fn typing_for(person: &Person, requested: &RequestedKey) -> Typing {

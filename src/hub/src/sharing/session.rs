@@ -59,9 +59,10 @@ pub enum Presence {
     #[default]
     NeverSignedOut,
     SignedOut,
-    /// They have since signed in to it again, last by this login.
+    /// They have since signed in to it again, last by this login. Later sessions have higher ids than `mark`.
     BackIn {
         login: u64,
+        mark: SessionId,
     },
 }
 
@@ -100,18 +101,18 @@ pub fn start(
 /// Whether a request that the person does not see would undo a sign-out. Where this login has a session at
 /// the app, that decides, so a sign-out in one browser leaves the others.
 pub fn is_signed_out(person: &Person, origin: &Origin, presence: Presence, login: Principal) -> bool {
-    if presence == Presence::back_in(login) {
-        return false;
-    }
-    let is_own = |session: &Session| session.starter.is_some_and(|starter| starter.login == id_of_name(login));
-    let at_the_app = SESSIONS.all(person).into_iter().filter(|(_, session)| session.origin == *origin);
-    let latest = at_the_app.max_by_key(|(id, session)| (is_own(session), *id)).map(|(_, session)| session);
-    match (latest, presence) {
-        (Some(own), _) if is_own(&own) && own.ended => true,
-        (Some(own), _) if is_own(&own) && own.is_live(person.now()) => false,
-        (_, Presence::SignedOut) => true,
-        (_, Presence::BackIn { .. }) => false,
-        (latest, Presence::NeverSignedOut) => latest.is_some_and(|latest| latest.ended),
+    let login = id_of_name(login);
+    let is_own = |session: &Session| session.starter.is_some_and(|starter| starter.login == login);
+    let is_made_up_for = |id: SessionId, session: &Session| match presence {
+        Presence::BackIn { login: back, mark } => id < mark && (back == login || !is_own(session)),
+        Presence::NeverSignedOut | Presence::SignedOut => false,
+    };
+    let counts = |(id, session): &(SessionId, Rc<Session>)| session.origin == *origin && !is_made_up_for(*id, session);
+    let sessions = SESSIONS.all(person).into_iter().filter(counts);
+    match sessions.max_by_key(|(id, session)| (is_own(session), *id)).map(|(_, session)| session) {
+        Some(latest) if latest.ended => true,
+        Some(own) if is_own(&own) && own.is_live(person.now()) => false,
+        _ => presence == Presence::SignedOut,
     }
 }
 
@@ -159,14 +160,10 @@ pub fn erase_one(person: &mut Person) -> bool {
 
 impl Presence {
     /// For a sign-in that the person has seen.
-    pub fn note_sign_in(&mut self, login: Principal) {
+    pub fn note_sign_in(&mut self, person: &mut Person, login: Principal) {
         if *self != Self::NeverSignedOut {
-            *self = Self::back_in(login);
+            *self = Self::BackIn { login: id_of_name(login), mark: person.next_id() };
         }
-    }
-
-    fn back_in(login: Principal) -> Self {
-        Self::BackIn { login: id_of_name(login) }
     }
 }
 

@@ -40,7 +40,8 @@ pub const PERSONAS: Limit = Limit::new(20, "personas");
 pub const PERSONA_DEFAULTS: Limit = Limit::new(50, "defaults in a persona");
 pub const RELATIONS: Limit = Limit::new(100, "relations and invitations");
 pub const ALIASES: Limit = Limit::new(1000, "origins that share an app with another");
-pub const ALIASES_OF_AN_APP: Limit = Limit::new(20, "origins of one app");
+/// A derivation origin, and the 100 that it can list.
+pub const ALIASES_OF_AN_APP: Limit = Limit::new(101, "origins of one app");
 pub const MOST_SESSIONS: Limit = Limit::new(300, "sessions at apps");
 pub const WAITING_REDIRECTS: Limit = Limit::new(200, "changed defaults and corrections that are still being passed on");
 

@@ -50,6 +50,7 @@ impl Kind {
     pub const AgesKeptSince: Self = Self(136);
     pub const AdminLog: Self = Self(137);
     pub const AdminLogHead: Self = Self(138);
+    pub const SwitchedOffProvider: Self = Self(139);
 }
 
 /// What the index is searched by: a byte for what is looked up, then a principal or the start of a hash.

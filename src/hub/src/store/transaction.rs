@@ -15,7 +15,8 @@ use ic_stable_structures::{
 };
 use std::{any::Any, cell::RefCell, collections::BTreeMap, fmt, rc::Rc};
 
-pub const FORMAT: u32 = 1;
+/// Format 1 opens as it is. Its code must not open this one, in which it would not see whose a principal is.
+pub const FORMAT: u32 = 2;
 
 pub struct Store {
     /// The time of the running transaction.
@@ -43,10 +44,11 @@ impl Store {
         let effort = Rc::<Effort>::default();
         let manager = MemoryManager::init(MeteredMemory { memory, effort: effort.clone() });
         let memory = |id: u8| manager.get(MemoryId::new(id));
-        let format = *StableCell::init(memory(0), FORMAT).get();
-        if format > FORMAT {
-            return Err(UnknownFormat(format));
+        let mut format = StableCell::init(memory(0), FORMAT);
+        if *format.get() > FORMAT {
+            return Err(UnknownFormat(*format.get()));
         }
+        format.set(FORMAT);
         Ok(Self {
             now: 0,
             canister_version: 0,

@@ -69,11 +69,6 @@ impl StoredValue {
         self.fingerprint() == other.fingerprint() && self.comparable() == other.comparable()
     }
 
-    /// Whether both are texts that differ in letter case at most.
-    pub fn is_same_text_but_for_case(&self, other: &Self) -> bool {
-        self.to_text().zip(other.to_text()).is_some_and(|(one, other)| one.to_lowercase() == other.to_lowercase())
-    }
-
     fn comparable(&self) -> &[u8] {
         if self.size() > LONGEST_COMPOSED {
             return &self.0.bytes;

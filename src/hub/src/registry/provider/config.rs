@@ -168,6 +168,12 @@ impl Provider {
         self.keys.inherit(old.keys, self.jwks_uri == old.jwks_uri);
     }
 
+    /// Takes over the domains and the dropped keys of the same provider, which was switched off.
+    pub(super) fn keep_limits_of(&mut self, old: Self) {
+        self.email_domains = self.email_domains.take().or(old.email_domains);
+        self.keys.inherit(old.keys, false);
+    }
+
     pub fn describe(&self) -> api::Provider {
         api::Provider {
             issuer: self.issuer.clone(),

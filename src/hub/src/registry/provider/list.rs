@@ -11,6 +11,8 @@ use crate::{
 use attribute_hub_types::api::{self, Cause};
 
 const PROVIDERS: HubTable<ProviderId, Provider> = HubTable::new(Kind::Provider);
+/// As a caretaker found them, so that setting one again lifts none of its limits.
+const SWITCHED_OFF: HubTable<ProviderId, Provider> = HubTable::new(Kind::SwitchedOffProvider);
 
 /// In the order in which they were added.
 pub struct Providers(Vec<Provider>);
@@ -69,6 +71,10 @@ impl Providers {
                 }
             }
             None => {
+                if let Some(old) = SWITCHED_OFF.get(store, new.id()) {
+                    SWITCHED_OFF.remove(store, new.id());
+                    new.keep_limits_of(old);
+                }
                 new.position = self.0.last().map_or(0, |last| last.position + 1);
                 store.record(Event::TrustChanged { may_be_less: false });
             }
@@ -79,6 +85,19 @@ impl Providers {
         self.0.push(new);
         self.0.sort_by_key(|provider| provider.position);
         Ok(described)
+    }
+
+    /// Keeps its settings aside. It is in use until it is removed.
+    pub fn note_switching_off(&self, store: &mut Store, issuer: &str) -> Result<()> {
+        let provider = self.get(issuer).ok_or_else(no_such_provider)?;
+        SWITCHED_OFF.put(store, provider.id(), provider);
+        Ok(())
+    }
+
+    /// The client id that people have signed in under, also where a caretaker has switched the provider off.
+    pub fn earlier_client_id(&self, store: &Store, new: &Provider) -> Option<String> {
+        let in_use = self.get(&new.issuer).map(|old| old.client_id.clone());
+        in_use.or_else(|| SWITCHED_OFF.get(store, new.id()).map(|old| old.client_id))
     }
 
     pub fn remove(&mut self, store: &mut Store, issuer: &str) -> Result<()> {

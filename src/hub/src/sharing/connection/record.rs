@@ -119,13 +119,18 @@ pub fn join_origins(person: &mut Person, origins: [&Origin; 2]) -> Result<()> {
     if alias::are_joined(person, ids[0], ids[1]) {
         return Ok(());
     }
-    let grants = ids.map(|id| CONNECTIONS.get(person, id).map(|record| record.grants).unwrap_or_default());
-    let answers = [0, 1].map(|side| alias::Answers {
-        id: ids[side],
-        grants: &grants[side],
-        removed_at: removed::get(person, ids[side]).map(|removed| removed.removed_at),
+    let answers = ids.map(|id| match CONNECTIONS.get(person, id) {
+        // The time of a removal is not kept once the person is back. It was before they came.
+        Some(record) => {
+            let removed_at = record.removed_before.then_some(record.created_at - 1);
+            alias::Answers { id, grants: record.grants, removed_at }
+        }
+        None => {
+            let removed_at = removed::get(person, id).map(|removed| removed.removed_at);
+            alias::Answers { id, grants: Vec::new(), removed_at }
+        }
     });
-    alias::join(person, answers)
+    alias::join(person, answers, |person, id| CONNECTIONS.contains(person, id))
 }
 
 pub fn note_sign_out(person: &mut Person, origin: &Origin) {

@@ -27,6 +27,7 @@ pub fn with_everything<'w>(world: &'w World, bo: &User) -> User<'w> {
     ada.restate(&home, address("2 ada Street"));
     ada.remove_connection(at(&Follower::of(&ada, "gone", Vec::new(), false).origin)).unwrap();
     sessions::start(&ada, APP, None, None);
+    ada.agree(&AppRequest { asking_origin: Some(OTHER_APP.into()), ..app(APP, &[]) });
     email::start(&ada, "ada@work.example").unwrap();
     let help =
         || inviting(Proposal::Help { origin: shop.origin.clone(), may_edit: true }, Some(world.now() + 300 * DAY));
@@ -71,7 +72,7 @@ mod stand_in {
         let records = |hub: &Hub| audit::records(&hub.context.store, ada.anchor, ada.anchor);
         let kinds: std::collections::BTreeSet<_> =
             records(&native_hub(&world)).into_iter().map(|(key, _)| key.kind).collect();
-        assert_eq!(kinds.len(), 12);
+        assert_eq!(kinds.len(), 15);
 
         ada.delete_anchor(DeleteAnchor { anchor: ada.anchor }).unwrap();
         let hub = native_hub(&world);

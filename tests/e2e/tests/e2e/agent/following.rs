@@ -96,12 +96,16 @@ fn a_helpers_edit_is_marked_and_never_rewrites_the_owners_own_claim() {
 }
 
 #[test]
-fn a_persona_drops_a_default_that_its_account_no_longer_states() {
+fn a_persona_keeps_a_default_that_a_token_lacks_until_the_person_deletes_it() {
     let world = World::new();
     let ada = world.sign_in("ada");
     let defaults = vec![PersonaDefault { name: "name".into(), claim_id: ada.claim(GOOGLE_NAME).unwrap().id }];
-    ada.set_persona(SetPersona { id: None, name: "Work".into(), icon: String::new(), defaults }).unwrap();
-    assert_eq!(world.sign_in_with("ada", json!({ "name": null })).unwrap().list_personas().unwrap()[0].defaults, []);
+    let work = SetPersona { id: None, name: "Work".into(), icon: String::new(), defaults: defaults.clone() };
+    ada.set_persona(work).unwrap();
+    let ada = world.sign_in_with("ada", json!({ "name": null })).unwrap();
+    assert_eq!(ada.list_personas().unwrap()[0].defaults, defaults);
+    ada.delete_claim(ById { id: defaults[0].claim_id }).unwrap();
+    assert_eq!(ada.list_personas().unwrap()[0].defaults, []);
 }
 
 #[test]

@@ -43,7 +43,9 @@ fn a_subset_is_silent_and_a_superset_asks_for_the_new_keys() {
         [true, false]
     );
     asked(ada.answer(&more, remembered(Vec::new())).unwrap());
-    assert_eq!(ada.consent(&more, remembered(vec![refuse("verified_email")])).keys(), ["email"]);
+    // A no is about the detail, and so ends the yes to `email` and no other.
+    assert!(ada.consent(&more, remembered(vec![refuse("verified_email")])).keys().is_empty());
+    assert_eq!(ada.revisit(&app(APP, &["name"])).keys(), ["name"]);
     asked(ada.request(&app(OTHER_APP, &["email"])));
 }
 

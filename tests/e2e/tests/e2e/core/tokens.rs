@@ -61,7 +61,7 @@ fn the_standard_profile_claims_are_kept_and_refreshed() {
 
     world.sign_in_with("ada", json!({ "given_name": "Augusta" })).unwrap();
     assert_eq!(claim("given_name").unwrap().value, Value::text("Augusta"));
-    assert!(claim("locale").is_none());
+    assert_eq!(claim("locale").unwrap().no_longer_stated, Some(true));
 }
 
 #[test]

@@ -235,10 +235,10 @@ mod stand_in {
         let world = World::new();
         let mut image = stable_image(&world);
         // The format's cell: its magic and version, the length of a u32, and the number.
-        let cell = image.windows(12).position(|bytes| bytes == b"SCL\x01\x04\0\0\0\0\0\0\x01").unwrap();
+        let cell = image.windows(12).position(|bytes| bytes == b"SCL\x01\x04\0\0\0\0\0\0\x02").unwrap();
         image[cell + 11] += 1;
         let refusal = load_image(&world, &image).unwrap_err().to_string();
-        assert!(refusal.contains("stored format is version 2"), "{refusal}");
+        assert!(refusal.contains("stored format is version 3"), "{refusal}");
         assert!(stable_image(&world) == image);
     }
 }

@@ -183,6 +183,50 @@ mod stand_in {
     }
 
     #[test]
+    fn neither_a_refusal_nor_a_one_click_sign_in_tells_an_app_which_age_would_do() {
+        let world = running("hub");
+        world.sign_in("ada");
+        world.wait(10 * DAY);
+        let demanding =
+            |origin, time| app(origin, &[GOOGLE_VERIFIED]).with_each_key(|key| key.verified_within = Some(time));
+        let ada = world.sign_in("ada");
+        ada.consent(&demanding(APP, DAY), remembered(vec![refuse(GOOGLE_VERIFIED)]));
+        ada.revisit(&demanding(APP, DAY));
+        for time in [9 * DAY, 11 * DAY] {
+            asked(ada.request(&demanding(APP, time)));
+            asked(world.one_click("ada", &demanding(OTHER_APP, time)).1);
+        }
+        prepared(world.one_click("someone new", &demanding(OTHER_APP, DAY)).1);
+    }
+
+    #[test]
+    fn declining_to_verify_an_address_again_is_a_no_to_it_and_the_question_returns_once_it_is() {
+        let world = running("hub");
+        gmail(&world).agree(&app(APP, &[GOOGLE_EMAIL]));
+        add_passkey(&gmail(&world), "laptop");
+        world.wait(2 * DAY);
+        let request = app(APP, &[GOOGLE_VERIFIED]).with_each_key(|key| key.verified_within = Some(DAY));
+        let ada = by_passkey(&world, "laptop");
+        ada.consent(&request, remembered(vec![refuse(GOOGLE_VERIFIED)]));
+        assert!(silently(&ada, &app(APP, &[GOOGLE_EMAIL])).is_none());
+        asked(gmail(&world).request(&request));
+    }
+
+    #[test]
+    fn an_issuers_own_age_predicate_lapses_like_a_derived_one() {
+        let world = running("hub");
+        let (ada, request) = (world.sign_in("ada"), app(APP, &[names::OVER_18]));
+        let registry = Backend::of(&ada, "registry").trusted(50, &[names::OVER_18]);
+        registry.vouch(&ada, names::OVER_18, Value::yes_no(true));
+        ada.agree(&request);
+        world.wait(400 * DAY);
+        let ada = world.sign_in("ada");
+        assert_eq!(asked(ada.request(&request)).questions.remove(0).renewals.unwrap().len(), 1);
+        registry.offer(names::OVER_18, Value::yes_no(true)).unwrap();
+        assert_eq!(ada.revisit(&request).keys(), [names::OVER_18]);
+    }
+
+    #[test]
     fn the_operator_sets_how_long_a_verification_holds_and_followers_hear_of_less_trust() {
         type Change<'a> = &'a dyn Fn(&World);
         let set_days = |world: &World, days| {

@@ -85,6 +85,30 @@ mod stand_in {
     }
 
     #[test]
+    fn a_removal_counts_at_the_other_origin_also_once_the_person_is_back() {
+        let world = running("hub");
+        let ada = world.sign_in("ada");
+        ada.consent(&app(APP, &["email"]), remembered(vec![refuse("email")]));
+        ada.remove_connection(at(APP)).unwrap();
+        ada.consent(&app(APP, &["nickname"]), remembered(vec![typed("nickname", "Al")]));
+        asked(world.one_click("ada", &under(DERIVATION, &[GOOGLE_EMAIL])).1);
+        assert_eq!(ada.revisit(&app(APP, &["nickname"])).keys(), ["nickname"]);
+    }
+
+    #[test]
+    fn one_preview_deployment_after_another_never_fills_an_app_and_its_noes_stay() {
+        let world = running("hub");
+        let ada = world.sign_in("ada");
+        ada.consent(&under(DERIVATION, &["email"]), remembered(vec![refuse("email")]));
+        ada.agree(&app(APP, &[]));
+        for number in 0..ALIASES_OF_AN_APP.max + 5 {
+            let asking_origin = Some(format!("https://preview{number}.example"));
+            ada.revisit(&AppRequest { asking_origin, ..app(DERIVATION, &[]) });
+        }
+        asked(world.one_click("ada", &app(APP, &[GOOGLE_EMAIL])).1);
+    }
+
+    #[test]
     fn an_app_cannot_push_a_no_out_with_others() {
         let world = running("hub");
         let ada = world.sign_in("ada");
@@ -113,10 +137,13 @@ mod stand_in {
             let request = app(&format!("https://origin{number}.example"), &["email"]);
             ada.authorize(Authorize { app: AppRequest { asking_origin: Some(own.into()), ..request }, consent: None })
         };
-        (1..ALIASES_OF_AN_APP.max).for_each(|number| drop(ask(APP, number).unwrap()));
+        let connect = |number: usize| drop(ada.agree(&under(&format!("https://origin{number}.example"), &[])));
+        for number in 1..ALIASES_OF_AN_APP.max {
+            connect(number);
+        }
         refused!(ask(APP, 0), Cause::LimitExceeded { limit, .. } if limit == ALIASES_OF_AN_APP.name);
-        for pair in ALIASES_OF_AN_APP.max / 2..ALIASES.max / 2 {
-            ask(&format!("https://own{pair}.example"), 100 + pair).unwrap();
+        for pair in 0..(ALIASES.max - ALIASES_OF_AN_APP.max) / 2 {
+            ask(&format!("https://own{pair}.example"), 1000 + pair).unwrap();
         }
         refused!(ask(OTHER_APP, 0), Cause::LimitExceeded { limit, .. } if limit == ALIASES.name);
         refused!(ask("null", 0), Cause::InvalidOrigin { .. });

@@ -70,6 +70,28 @@ fn each_switch_does_what_it_says_and_is_logged() {
 }
 
 #[test]
+fn a_provider_that_is_switched_off_and_set_again_has_the_limits_that_it_had() {
+    let world = World::new();
+    let (cy, domains) = (caretaker(&world), Some(vec!["acme.example".to_owned()]));
+    let keys = SigningKey::set(&[&SigningKey::p256("good"), &SigningKey::p256("stolen")]);
+    let config = ProviderConfig { seed_keys: Some(keys), ..world.provider_config(GOOGLE) };
+    world.admin().set_provider(ProviderConfig { email_domains: domains.clone(), ..config.clone() }).unwrap();
+    let key =
+        |confirm_lock_out| Switch::ProviderKey { issuer: GOOGLE.into(), key_id: "stolen".into(), confirm_lock_out };
+    refused!(cy.switch_off(key(false)), Cause::ConfirmationNeeded { .. });
+    cy.switch_off(key(true)).unwrap();
+    cy.switch_off(Switch::Provider { issuer: GOOGLE.into(), confirm_lock_out: true }).unwrap();
+
+    let under_another_client = ProviderConfig { client_id: "another".into(), ..config.clone() };
+    refused!(world.admin().set_provider(under_another_client), Cause::ConfirmationNeeded { .. });
+    let back = world.admin().set_provider(config.clone()).unwrap();
+    assert_eq!((back.email_domains, back.key_ids.contains(&"stolen".into())), (domains, false));
+
+    world.admin().remove_provider(RemoveProvider { issuer: GOOGLE.into() }).unwrap();
+    assert!(world.admin().set_provider(config).unwrap().key_ids.contains(&"stolen".into()));
+}
+
+#[test]
 fn a_caretaker_can_do_nothing_that_is_an_admins() {
     let world = World::new();
     let (cy, id) = (caretaker(&world), world.named("issuer").principal());

@@ -12,7 +12,8 @@ broken_by_the_release!(
 
 fn correct(person: &User, app: &Follower, street: &str) -> Claim {
     app.backend.offer_claim(offer(&app.origin, app.user, "address", address(street))).unwrap();
-    person.switch(app.backend.principal(), "address", true)
+    let key = person.switch(app.backend.principal(), "address", true).key;
+    person.claim(&key).unwrap()
 }
 
 fn typed_addresses(person: &User) -> Vec<Value> {
@@ -50,6 +51,26 @@ fn a_token_without_the_address_leaves_it_and_its_grant(world: &World) -> bool {
 
 fn another_letter_case_is_the_same_address(world: &World) -> bool {
     survives(world, &[json!({ "email": "pat@example.org" }), json!({ "email": "PAT@example.org" })])
+}
+
+#[test]
+fn a_letter_that_only_looks_like_another_makes_another_address() {
+    let world = World::new();
+    world.sign_in_with("kim", json!({ "email": "kim@corp.example", "email_verified": false })).unwrap();
+    let kim = world.sign_in_with("kim", json!({ "email": "\u{212a}im@corp.example" })).unwrap();
+    let email = kim.claim(GOOGLE_EMAIL).unwrap();
+    assert_ne!((email.value, email.level), (Value::text("kim@corp.example"), Level::Verified));
+}
+
+#[test]
+fn what_a_token_lacks_goes_to_no_new_app_unasked() {
+    let world = World::new();
+    world.sign_in("ada");
+    let login = world.stranger();
+    let token = world.token(&login, "ada", json!({ "name": null }));
+    let signed_in = login.sign_in_openid(SignInOpenId { app: Some(app(APP, &[GOOGLE_EMAIL, GOOGLE_NAME])), ..token });
+    let SignedIn { anchor, app, .. } = signed_in.unwrap();
+    assert_eq!(User { anchor, login }.fetch(app.unwrap()).keys(), [GOOGLE_EMAIL]);
 }
 
 #[test]

@@ -56,6 +56,26 @@ fn nothing_comes_in_silence_after_the_person_has_ended_the_sessions(world: &Worl
 }
 
 #[test]
+fn every_end_of_a_session_holds_for_someone_who_has_signed_out_and_in_before() {
+    for is_everywhere in [false, true] {
+        let world = World::new();
+        let id = add_passkey(&world.sign_in("ada"), "laptop").id;
+        let mut ada = by_passkey(&world, "laptop");
+        sign_out(&start(&ada, APP, None, None));
+        start(&ada, APP, None, None);
+        if is_everywhere {
+            ada.sign_out(SignOut { everywhere: true }).unwrap();
+            ada = world.sign_in("ada");
+        } else {
+            ada.remove_method(ById { id }).unwrap();
+        }
+        refused!(in_silence(&ada).map(drop), Cause::SignedOutOfApp);
+        ada.agree(&app(APP, &[]));
+        in_silence(&ada).unwrap();
+    }
+}
+
+#[test]
 fn a_sign_out_in_one_browser_leaves_the_other_and_a_new_sign_in_makes_up_for_it() {
     let world = World::new();
     let (laptop, phone) = (world.sign_in("ada"), world.sign_in("ada"));

@@ -30,6 +30,17 @@ mod stand_in {
     }
 
     #[test]
+    fn the_release_cannot_be_installed_over_what_came_after_it() {
+        let world = running(RELEASED_HUB);
+        world.upgrade();
+        let user = world.sign_in("ada").agree(&app(APP, &[])).user();
+        let refusal =
+            world.replica.upgrade(world.hub, &module(RELEASED_HUB), &candid::encode_one(()).unwrap()).unwrap_err();
+        assert!(refusal.to_string().contains("stored format is version 2"), "{refusal}");
+        assert_eq!(world.sign_in("ada").revisit(&app(APP, &[])).user(), user);
+    }
+
+    #[test]
     fn a_stored_no_ends_the_earlier_yes_and_spares_a_later_one() {
         let world = running(RELEASED_HUB);
         let ada = world.sign_in("ada");

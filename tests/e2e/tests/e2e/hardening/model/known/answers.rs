@@ -128,7 +128,7 @@ impl Answers {
         self.at[site].noes.insert(key.detail(), self.screen);
     }
 
-    /// A refusal by someone who had nothing to share is no no.
+    /// A refusal by someone who was shown no value is no no.
     pub fn pass_over(&mut self, site: Site, key: Key) {
         self.doubt(site, key);
         let (screen, app) = (self.screen, &mut self.at[site]);
@@ -158,6 +158,8 @@ impl Answers {
                 if other.latest_no(detail) > given && other.standing_no(detail) <= given {
                     (yes.is_sure, yes.spared) = (false, screen);
                 }
+                // Nor need the hub know when an app was removed that the person has come back to.
+                yes.is_sure &= other.removed.is_none() || !other.is_connected;
             }
             self.at[origin].is_joined = true;
             // Whether a refusal outlasts what was said at the other origin is open. The no itself does.
@@ -247,10 +249,10 @@ impl App {
         self.noes.get(detail).copied().max(self.removed)
     }
 
-    /// The latest no, unless the person has answered again or come back to the app since.
+    /// The latest no, unless the person has answered again since.
     fn standing_no(&self, detail: Detail) -> Option<Screen> {
-        let no = self.noes.get(detail).copied().filter(|no| self.last_word[detail] == *no && Some(*no) > self.removed);
-        no.max(self.removed.filter(|_| !self.is_connected))
+        let no = self.noes.get(detail).copied().filter(|no| self.last_word[detail] == *no);
+        no.max(self.removed)
     }
 
     /// Adds a yes that may or may not stand.

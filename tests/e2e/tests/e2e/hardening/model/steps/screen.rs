@@ -16,6 +16,8 @@ enum Mark {
     },
     Typed(String),
     No,
+    /// A no to values of which none would do. The person may be asked again.
+    NoneWillDo,
     /// There was nothing to pick, and no way to type or verify a value.
     NothingToShare,
 }
@@ -25,7 +27,7 @@ impl Form {
     pub fn outcome_of(&self, key: Key) -> Option<Expected> {
         self.marks.iter().find(|(wanted, _)| wanted.key == key).map(|(_, mark)| match mark {
             Mark::Picked { value, .. } | Mark::Typed(value) => Expected::Value(value.clone()),
-            Mark::No | Mark::NothingToShare => Expected::Absence,
+            Mark::No | Mark::NoneWillDo | Mark::NothingToShare => Expected::Absence,
         })
     }
 }
@@ -94,8 +96,11 @@ impl Run {
             return (Choice::Typed(Value::text(&value)), Mark::Typed(value));
         }
         let good: Vec<&Candidate> = question.candidates.iter().filter(|candidate| candidate.meets_demand).collect();
+        let is_empty = question.candidates.is_empty() && question.renewals.iter().all(Vec::is_empty);
         match self.pick(&good) {
-            None if question.typing == Typing::Impossible => (Choice::Refuse, Mark::NothingToShare),
+            None if question.typing == Typing::Impossible => {
+                (Choice::Refuse, if is_empty { Mark::NothingToShare } else { Mark::NoneWillDo })
+            }
             None => (Choice::Refuse, Mark::No),
             Some(_) if self.chance(0.2) => (Choice::Refuse, Mark::No),
             Some(Candidate { claim_ids, value, .. }) => (
@@ -127,6 +132,11 @@ impl Run {
                         let until = consent.expires_at.unwrap_or(u64::MAX);
                         answers.at[site].refusals.insert(key, Refusal { screen, until, within });
                     }
+                }
+                Mark::NoneWillDo => {
+                    let answers = &mut self.person(who).answers;
+                    answers.say_no(site, key);
+                    answers.at[site].refusals.remove(&key);
                 }
                 Mark::NothingToShare => {
                     self.person(who).answers.pass_over(site, key);

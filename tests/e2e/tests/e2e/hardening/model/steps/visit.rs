@@ -99,8 +99,8 @@ impl Run {
         match outcome {
             Outcome::Prepared(ticket) => {
                 let fetched = self.fetch(who, visit, ticket, None);
-                if one_click.is_some() {
-                    self.note_implicit_consent(who, visit.site, &fetched.values);
+                if let Some(token) = one_click {
+                    self.note_implicit_consent(who, visit.site, token, &fetched.values);
                 }
                 self.receive(visit, fetched, &expected);
                 self.saw(Event::VisitWithoutScreen);
@@ -137,10 +137,10 @@ impl Run {
     }
 
     /// Takes for a yes what a 1-click sign-in has shared within the bounds of implicit consent.
-    fn note_implicit_consent(&mut self, who: usize, site: Site, values: &BTreeMap<Key, String>) {
+    fn note_implicit_consent(&mut self, who: usize, site: Site, token: &Token, values: &BTreeMap<Key, String>) {
         let moment = self.moment();
         self.person(who).answers.next_screen();
-        for (key, value) in values {
+        for (key, value) in values.iter().filter(|(key, _)| token.states.contains_key(key.claim_name())) {
             let person = self.person(who);
             let Some(claim) = person.stated_by(Source::Account(Idp::Google), key.claim_name()) else { continue };
             if person.may_be_implicit(site, *key) && person.standing(site, *key, moment).is_none() {

@@ -33,10 +33,11 @@ pub enum Expected {
 }
 
 impl Person {
-    /// A yes for once counts only for the request that was answered on `screen`.
+    /// `screen` answered the request. A yes for once counts for no request that comes after it.
     pub fn allows(&self, site: Site, key: Key, value: &str, screen: Option<Screen>, moment: Moment) -> bool {
         let covers = |yes: &Yes| {
-            let is_in_time = moment.now < yes.until && (!yes.is_for_once || Some(yes.screen) == screen);
+            let is_in_time =
+                moment.now < yes.until && (!yes.is_for_once || screen.is_some_and(|screen| screen <= yes.screen));
             yes.key == key && yes.value == value && is_in_time
         };
         self.answers.at[site].yeses.iter().any(covers) && !moment.behind(&self.facts, key, value).is_empty()

@@ -71,6 +71,8 @@ test("authenticate() settles, with a plain message and the window closed", async
 
   await t.test("when the app aborts", async () => {
     const hubWindow = await app.start("hub");
+    // Chromium can lose a close() that comes just as the window arrives at another site.
+    await button(hubWindow, "Continue with Google").waitFor();
     await app.page.evaluate("abort()");
     await expect(hubWindow, "Cancelled", /cancelled/);
   });

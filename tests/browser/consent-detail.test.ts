@@ -91,19 +91,25 @@ test("a no says that it ends an earlier yes to the same detail, and does", async
   assert.deepEqual([(await app.received()).values, await sharedWith(login, app.origin)], [{}, {}]);
 });
 
-for (const [what, asked] of [
-  ["no value", "issuer:aaaaa-aa:email"],
-  ["no value that is good enough", { key: `${GOOGLE_SCOPE}:verified_email`, minQuality: 100 }],
-]) {
-  test(`a key for which the person has ${what} ends no earlier yes`, async (t) => {
-    const before = (login, { app }) => connect(login, { origin: app.origin, keys: ["email"] });
-    const { app, hubWindow, email } = await reachConsent(world, t, { attributes: ["email", asked] }, { before });
-    await hubWindow.getByText("Already shared").waitFor();
-    await hubWindow.getByText(ASKS_AGAIN).waitFor();
-    await approve(hubWindow);
-    assert.deepEqual((await app.received()).values, { email });
-  });
-}
+test("a key for which the person has no value ends no earlier yes", async (t) => {
+  const before = (login, { app }) => connect(login, { origin: app.origin, keys: ["email"] });
+  const options = { attributes: ["email", "issuer:aaaaa-aa:email"] };
+  const { app, hubWindow, email } = await reachConsent(world, t, options, { before });
+  await hubWindow.getByText("Already shared").waitFor();
+  await hubWindow.getByText(ASKS_AGAIN).waitFor();
+  await approve(hubWindow);
+  assert.deepEqual((await app.received()).values, { email });
+});
+
+test("an address on the screen that is not good enough is a no, and the screen says so", async (t) => {
+  const before = (login, { app }) => connect(login, { origin: app.origin, keys: ["email"] });
+  const options = { attributes: ["email", { key: `${GOOGLE_SCOPE}:verified_email`, minQuality: 100 }] };
+  const { app, hubWindow } = await reachConsent(world, t, options, { before });
+  await sees(question(hubWindow, "Verified email"), `This counts as a no for now. ${ASKS_AGAIN}`);
+  await sees(question(hubWindow, "Email"), "Sharing ends");
+  await approve(hubWindow);
+  assert.deepEqual((await app.received()).values, {});
+});
 
 test("a person who could have verified an address is told that an unticked box is a no, and it is", async (t) => {
   const before = (login, { app }) => connect(login, { origin: app.origin, keys: ["email"] });

@@ -67,6 +67,15 @@ test("after the app's sign-out, prompt=none gives login_required until the perso
   assert.ok((await silently(app)).result);
 });
 
+test("a silent bundle has one shape, whether or not a key with a demand was left out of it", async (t) => {
+  const { app } = await signedIn(t);
+  const attributes = ["email", { key: "verified_email", verifiedWithin: "86400000000000" }];
+  const params = { publicKey: publicKeyOf(key), nonce: base64(new Uint8Array(32)), attributes };
+  const { result } = await silently(app, ["attribute_hub_authenticate", params]);
+  const data = Buffer.from(result.bundle.data, "base64");
+  assert.deepEqual([data.includes("verified_email"), data.includes("implicit:assurance")], [false, true]);
+});
+
 test("after End sessions, the stock client's prompt=none fails until the person signs in again", async (t) => {
   const { visitor, app, email } = await signedIn(t);
   const stockSilently = async () => {

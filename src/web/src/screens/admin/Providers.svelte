@@ -32,11 +32,10 @@ function askToDropSigningKey({ issuer, name, key_ids }: Provider, key_id: string
     title: "Drop this key?",
     effects: [
       `Tokens signed with ${key_id} are refused at once, even while ${name} still publishes it. Do this if the key has leaked.`,
-      isLast &&
-        `It is the only key: nobody can sign in with ${name} until it publishes another. Anyone who has no other way to sign in is locked out until then, admins too.`,
+      `${isLast ? "It is the only key:" : "If it is the key in use,"} nobody can sign in with ${name} until it signs with another. Anyone who has no other way to sign in is locked out until then, admins too.`,
     ],
     action: "Drop key",
-    run: () => dropSigningKey(issuer, key_id, isLast),
+    run: () => dropSigningKey(issuer, key_id),
     done: "The key is dropped.",
   });
 }

@@ -48,6 +48,7 @@ let {
 
 const OUTLOOKS: Record<Outlook, string> = {
   askedOnceThereIsOne: "The app can ask again once you have a value that it accepts.",
+  noUntilThereIsOne: "This counts as a no for now. The app can ask again once you have a value that it accepts.",
   countsAsNo: "Leaving this unticked counts as a no, even if you verify it later.",
 };
 

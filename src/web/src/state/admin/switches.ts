@@ -14,9 +14,9 @@ export function removeProvider(issuer: string): Promise<null> {
   return switchOff({ Provider: { issuer, confirm_lock_out: true } });
 }
 
-/** Only `switch_off` refuses a key that has become the last one since the page warned of nothing. */
-export function dropSigningKey(issuer: string, key_id: string, confirm_lock_out: boolean): Promise<null> {
-  return switchOff({ ProviderKey: { issuer, key_id, confirm_lock_out } });
+/** Call it once the person has confirmed that people may be locked out. */
+export function dropSigningKey(issuer: string, key_id: string): Promise<null> {
+  return switchOff({ ProviderKey: { issuer, key_id, confirm_lock_out: true } });
 }
 
 export function removeIssuer(id: Principal): Promise<null> {

@@ -56,5 +56,11 @@ function answeredPart(app: AppRequest, { questions }: Prompt): AppRequest {
   const asAsked = (key: string): KeyRequest =>
     attributes.keys.find((asked) => asked.key === key) ?? plainKeyRequest(key);
   const keys = questions.filter(({ answered }) => answered).map(({ key }) => asAsked(key));
-  return { ...app, offers: [], attributes: [{ ...attributes, keys }] };
+  // A demand brings the assurance along, whose presence would tell that its key was not left out.
+  const assurance: [] | [boolean] = attributes.keys.some(hasDemand) ? [true] : attributes.assurance;
+  return { ...app, offers: [], attributes: [{ ...attributes, keys, assurance }] };
+}
+
+function hasDemand({ min_level, min_quality, verified_within }: KeyRequest): boolean {
+  return [min_level, min_quality, verified_within].some((demand) => demand.length > 0);
 }

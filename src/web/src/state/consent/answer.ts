@@ -66,12 +66,19 @@ export function usableCandidates(question: Question): Candidate[] {
   return question.candidates.filter((candidate) => candidate.meets_demand);
 }
 
-/**
- * Whether the person can neither pick nor type a value. Only then does the hub take an unticked box for no
- * answer: it ends no earlier yes, and the question comes again once there is a value.
- */
+/** Whether the person can neither pick nor type a value. The question then comes again once there is one. */
 export function hasNothingFor(question: Question): boolean {
   return "Impossible" in question.typing && usableCandidates(question).length === 0;
+}
+
+/** Whether the screen has any value for it, be it one that the app would not take as it is. */
+export function showsAValue({ candidates, renewals }: Question): boolean {
+  return candidates.length > 0 || (renewals[0] ?? []).length > 0;
+}
+
+/** Whether the hub takes an unticked box for a no, which ends the earlier yeses to its detail. */
+export function canSayNoTo(question: Question): boolean {
+  return showsAValue(question) || !hasNothingFor(question);
 }
 
 export function pickedCandidate(question: Question, { claimId }: Pick<Answer, "claimId">): Candidate | undefined {

@@ -6,6 +6,7 @@ import {
   mayGuess,
   personaAnswer,
   pickedCandidate,
+  showsAValue,
   standingCandidate,
   toDecision,
   usableCandidates,
@@ -16,7 +17,7 @@ import { type MixedAnswer, mixedAnswers, refusalsOf } from "./same-detail.ts";
 export type RememberFor = "always" | "once" | number;
 
 /** What comes of leaving a box unticked for which the person has no value that the app would take. */
-export type Outlook = "askedOnceThereIsOne" | "countsAsNo";
+export type Outlook = "askedOnceThereIsOne" | "noUntilThereIsOne" | "countsAsNo";
 
 const DAY_MS = 24 * 60 * 60_000;
 
@@ -80,9 +81,8 @@ export class ConsentForm {
   outlook(question: Question): Outlook | undefined {
     const isRemembered = this.rememberFor !== "once" && !question.required;
     if (!isRemembered || this.answerTo(question)?.share || usableCandidates(question).length > 0) return undefined;
-    if (hasNothingFor(question)) return "askedOnceThereIsOne";
-    const hasOneThatFallsShort = question.candidates.length > 0 || (question.renewals[0] ?? []).length > 0;
-    return hasOneThatFallsShort ? "countsAsNo" : undefined;
+    if (hasNothingFor(question)) return showsAValue(question) ? "noUntilThereIsOne" : "askedOnceThereIsOne";
+    return showsAValue(question) ? "countsAsNo" : undefined;
   }
 
   setAnswer(question: Question, answer: Answer): void {

@@ -2,7 +2,7 @@
 
 import { isSameDetail } from "../../hub/keys.ts";
 import type { Question } from "../../hub/types.ts";
-import { type Answer, hasNothingFor, usableCandidates } from "./answer.ts";
+import { type Answer, canSayNoTo, usableCandidates } from "./answer.ts";
 
 /** Gives nothing for a question whose earlier answer stands. */
 export type AnswerTo = (question: Question) => Answer | undefined;
@@ -15,7 +15,7 @@ export interface MixedAnswer {
 
 /** The questions about the same detail to which the person says no. With nothing to share, there is no no. */
 export function refusalsOf(question: Question, questions: Question[], answerTo: AnswerTo): Question[] {
-  const isRefused = (other: Question): boolean => answerTo(other)?.share === false && !hasNothingFor(other);
+  const isRefused = (other: Question): boolean => answerTo(other)?.share === false && canSayNoTo(other);
   return questions.filter((other) => isSameDetail(other, question) && isRefused(other));
 }
 

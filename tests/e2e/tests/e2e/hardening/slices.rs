@@ -123,7 +123,7 @@ mod stand_in {
     }
 
     #[test]
-    fn with_more_apps_than_a_slice_can_look_at_a_correction_is_copied_only_for_a_follower() {
+    fn with_more_apps_than_a_slice_can_look_at_a_correction_is_copied_in_case_one_follows() {
         let world = frozen();
         let ada = world.sign_in("ada");
         let keys: Vec<String> =
@@ -134,14 +134,11 @@ mod stand_in {
             ada.consent(&app, remembered(keys.iter().map(|key| refuse(key)).collect()));
         }
         let home = ada.state("address", address("1 Mian St"));
-        for (name, follows, expected) in [("form", false, 1), ("shop", true, 2)] {
-            let app = Follower::of(&ada, name, vec![choose("address", &home)], follows);
-            app.backend.offer_claim(offer(&app.origin, app.user, "address", address("1 Main St"))).unwrap();
-            ada.switch(app.backend.principal(), "address", true);
-            let typed = ada.list_claims().unwrap().into_iter().filter(|claim| claim.key == "self:address");
-            let values: Vec<Value> = typed.map(|claim| claim.value).collect();
-            assert_eq!(values, ["1 Mian St", "1 Main St"].map(address)[..expected]);
-        }
+        let form = Follower::of(&ada, "form", vec![choose("address", &home)], false);
+        form.backend.offer_claim(offer(&form.origin, form.user, "address", address("1 Main St"))).unwrap();
+        ada.switch(form.backend.principal(), "address", true);
+        let typed = ada.list_claims().unwrap().into_iter().filter(|claim| claim.key == "self:address");
+        assert_eq!(typed.map(|claim| claim.value).collect::<Vec<_>>(), ["1 Mian St", "1 Main St"].map(address));
     }
 
     #[test]

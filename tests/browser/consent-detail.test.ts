@@ -169,6 +169,10 @@ test("with Always ask me, a 1-click sign-in shows the consent screen, also at an
   await panel.reload();
   assert.ok(await alwaysAsk.isChecked());
   await inspect(panel, "panel-always-ask");
+  const details = await visitor.open(world.hub.url);
+  await goToApp(details, app.origin);
+  await details.getByText("It must ask you at its next sign-in").waitFor();
+  await inspect(details, "panel-always-ask-app");
 
   const hubWindow = await oneClick(app, account);
   await answer(hubWindow, { Email: false });

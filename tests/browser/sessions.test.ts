@@ -102,6 +102,22 @@ test("after End sessions, the stock client's prompt=none fails until the person 
   assert.deepEqual((await app.received()).values, { email });
 });
 
+test("End sessions also stops an app that has only ever had plain delegations", async (t) => {
+  const { visitor, app, account } = await meet(world, t);
+  await connected(world, account, app.origin, ["email"]);
+  const hubWindow = await openWindow(app);
+  const reply = app.rpc(...DELEGATION);
+  await signInWithGoogle(visitor, hubWindow, account);
+  await reply;
+  assert.ok((await silently(app, DELEGATION)).result);
+
+  const panel = await visitor.open(world.hub.url);
+  await goToApp(panel, app.origin);
+  await button(panel, "End sessions").click();
+  await sees(panel.getByRole("status"), "It has to ask you");
+  assert.deepEqual(refusalIn(await silently(app, DELEGATION)), LOGIN_REQUIRED);
+});
+
 test("a window that the app has kept open cannot undo End sessions", async (t) => {
   const { app, login } = await signedIn(t);
   ok(await login.actor.end_app_sessions({ origin: app.origin }));

@@ -96,6 +96,8 @@ test("the icp CLI installs the hub with the guide's argument, and an upgrade as 
   await replica.idle();
   await run("icp canister call hub set_provider");
   await run("icp canister call hub update_settings");
+  await run("icp canister call hub switch_off");
+  assert.equal(ok(await hub.admin.get_workload()).caps.mails, 0n);
   for (const method of ["get_workload", "set_daily_caps", "restart_jobs"]) await run(`icp canister call hub ${method}`);
   assert.equal(ok(await hub.admin.get_workload()).caps.mails, 2000n);
   const state = async () => ({

@@ -122,7 +122,7 @@ test("the rate of new accounts is the hub's, and a person's own rate is not", as
   const visitor = await world.visit(t);
   const page = await visitor.open(world.hub.url);
   await signInWithGoogle(visitor, page, world.newAccount().account);
-  await sees(page.getByRole("alert"), "Attribute Hub is very busy right now. Try again after");
+  await sees(page.getByRole("alert"), "Attribute Hub is taking no new accounts right now. Try again later.");
   assert.match(rateText("mailed codes", 1n), /^That has been done too often/);
 });
 

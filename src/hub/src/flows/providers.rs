@@ -13,7 +13,10 @@ use crate::{
     },
     registry::{
         context::Context,
-        provider::config::{Fetched, Provider},
+        provider::{
+            config::{Fetched, Provider},
+            list::Providers,
+        },
     },
     store::{ids::ProviderId, schedule::Job},
 };
@@ -81,6 +84,7 @@ pub(super) fn end_implicit_consent(context: &mut Context, by: Principal, issuer:
     let mut was_on = false;
     context.registry.providers.update(&mut context.store, issuer, |provider| {
         was_on = std::mem::take(&mut provider.implicit_consent);
+        provider.has_implicit_consent_switched_off = true;
         Ok(())
     })?;
     if was_on {
@@ -100,9 +104,16 @@ pub(super) fn check_confirmed(context: &Context, is_confirmed: bool, consequence
 impl Proposal {
     fn of(config: ProviderConfig, context: &Context) -> Result<Self> {
         let (is_seeded, is_confirmed) = (config.seed_keys.is_some(), config.confirm_lock_out == Some(true));
-        let mut provider = Provider::from_config(config, context.now())?;
-        if let Some(old) = context.registry.providers.get(&provider.issuer) {
+        let mut provider = Provider::from_config(config.clone(), context.now())?;
+        let switched_off = Providers::switched_off(&context.store, provider.id());
+        if let Some(old) = context.registry.providers.get(&provider.issuer).or(switched_off.as_ref()) {
             provider.keep_what_was_discovered(old);
+            if old.has_implicit_consent_switched_off && config.implicit_consent.is_none() {
+                (provider.implicit_consent, provider.has_implicit_consent_switched_off) = (false, true);
+            }
+        }
+        if let Some(old) = switched_off {
+            provider.keep_limits_of(old, &config);
         }
         Ok(Self { provider, is_seeded, is_confirmed })
     }
@@ -110,9 +121,9 @@ impl Proposal {
     fn check(&self, context: &Context) -> Result<()> {
         let providers = &context.registry.providers;
         providers.check_fits(&self.provider)?;
-        let has_new_client = providers
-            .earlier_client_id(&context.store, &self.provider)
-            .is_some_and(|old| old != self.provider.client_id);
+        let switched_off = Providers::switched_off(&context.store, self.provider.id());
+        let earlier = providers.get(&self.provider.issuer).or(switched_off.as_ref());
+        let has_new_client = earlier.is_some_and(|old| old.client_id != self.provider.client_id);
         let consequence = "a provider that gives each client its own subjects, as Microsoft and Apple do, \
             will sign everyone in to a new and empty anchor under another client id";
         if has_new_client { check_confirmed(context, self.is_confirmed, consequence) } else { Ok(()) }

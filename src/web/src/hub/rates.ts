@@ -9,7 +9,9 @@ const DAILY_CAPS = ["new records on this hub", "costly calls on this hub", "refu
 
 /** `limit` is the hub's name for the rate. A call that was shed comes with no `retryAt`. */
 export function rateText(limit: string, retryAt?: bigint): string {
-  const isHubWide = limit.endsWith(" on this hub") || limit === "new anchors";
+  // No time is promised, for the operator may have switched them off.
+  if (limit === "new anchors") return "Attribute Hub is taking no new accounts right now. Try again later.";
+  const isHubWide = limit.endsWith(" on this hub");
   const problem = isHubWide ? "Attribute Hub is very busy right now." : "That has been done too often for now.";
   const time = retryAt === undefined ? knownEnd(limit) : roundedUp(toDate(retryAt), MINUTE_MS);
   const when = time?.toLocaleString(undefined, { dateStyle: "medium", timeStyle: "short" });

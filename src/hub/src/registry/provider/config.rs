@@ -42,6 +42,9 @@ pub struct Provider {
     /// With none it can verify any address.
     #[serde(default)]
     pub email_domains: Option<Vec<String>>,
+    /// By `switch_off`. Only a config that names `implicit_consent` undoes that.
+    #[serde(default)]
+    pub has_implicit_consent_switched_off: bool,
 }
 
 /// What came of reading a provider.
@@ -93,6 +96,7 @@ impl Provider {
             position: 0,
             keys,
             email_domains: config.email_domains.as_deref().map(check_email_domains).transpose()?,
+            has_implicit_consent_switched_off: false,
             issuer,
         })
     }
@@ -168,8 +172,10 @@ impl Provider {
         self.keys.inherit(old.keys, self.jwks_uri == old.jwks_uri);
     }
 
-    /// Takes over the domains and the dropped keys of the same provider, which was switched off.
-    pub(super) fn keep_limits_of(&mut self, old: Self) {
+    /// Takes over from the same provider, which was switched off, so that it comes back trusted no further.
+    pub fn keep_limits_of(&mut self, old: Self, config: &ProviderConfig) {
+        self.weight = config.weight.unwrap_or(old.weight);
+        self.implicit_consent = config.implicit_consent.unwrap_or(old.implicit_consent);
         self.email_domains = self.email_domains.take().or(old.email_domains);
         self.keys.inherit(old.keys, false);
     }

@@ -71,10 +71,7 @@ impl Providers {
                 }
             }
             None => {
-                if let Some(old) = SWITCHED_OFF.get(store, new.id()) {
-                    SWITCHED_OFF.remove(store, new.id());
-                    new.keep_limits_of(old);
-                }
+                SWITCHED_OFF.remove(store, new.id());
                 new.position = self.0.last().map_or(0, |last| last.position + 1);
                 store.record(Event::TrustChanged { may_be_less: false });
             }
@@ -94,10 +91,8 @@ impl Providers {
         Ok(())
     }
 
-    /// The client id that people have signed in under, also where a caretaker has switched the provider off.
-    pub fn earlier_client_id(&self, store: &Store, new: &Provider) -> Option<String> {
-        let in_use = self.get(&new.issuer).map(|old| old.client_id.clone());
-        in_use.or_else(|| SWITCHED_OFF.get(store, new.id()).map(|old| old.client_id))
+    pub fn switched_off(store: &Store, id: ProviderId) -> Option<Provider> {
+        SWITCHED_OFF.get(store, id)
     }
 
     pub fn remove(&mut self, store: &mut Store, issuer: &str) -> Result<()> {

@@ -45,6 +45,8 @@ fn changing(backstage: Backstage) {
 fn accepting_a_correction(mut backstage: Backstage) {
     let (fullest, issuer) = (backstage.fullest, id(&issuer_name(0)));
     let (corrected, value) = (&fullest.own_claims()[0], fullest.filling.own_value("corrected"));
+    // Room for a copy of the new value.
+    backstage.as_person(OWNER, own_claims::delete, ById { id: fullest.own_claims().last().unwrap().id });
     // What the app was given last is what its offer corrects.
     let consent = remembered(vec![choose(&corrected.key, corrected)]);
     backstage.as_person(

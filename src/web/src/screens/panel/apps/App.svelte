@@ -27,10 +27,10 @@ function isHelperHere(relation: Relation): boolean {
   return knownCase(relation.role) === "Helped" && relation.accepted && relation.origin[0] === origin;
 }
 
-function endSessions(): void {
+function endSessions({ sessions }: Connection): void {
   task.run(async () => {
     await currentLogin.change((hub) => hub.end_app_sessions({ origin }));
-    say("Its sessions have ended.");
+    say(sessions > 0 ? "Its sessions have ended." : "It has to ask you before it signs you in again.");
   });
 }
 
@@ -88,13 +88,11 @@ function askToRemove({ origin, backend }: Connection): void {
           <p class="hint">
             {connection.sessions > 0
               ? `It keeps you signed in with ${countText(connection.sessions, "session")}. Ending them signs you out there within 5 minutes.`
-              : "It has no session that the hub can end. An ordinary sign-in lasts until it expires, or until you sign out in the app."}
+              : "It has no session here. Its sign-in lasts until it expires, or until you sign out in the app. “End sessions” stops it from signing you in again without asking."}
           </p>
           <Problem text={task.problem} />
         </div>
-        {#if connection.sessions > 0}
-          <button type="button" class="small" aria-disabled={task.busy} onclick={endSessions}>End sessions</button>
-        {/if}
+        <button type="button" class="small" aria-disabled={task.busy} onclick={() => endSessions(connection)}>End sessions</button>
       </li>
       <li>
         <div class="about">

@@ -65,6 +65,9 @@ function askToRevoke(): void {
       </p>
     {/if}
     {#if status.meaning}<p>{status.meaning}</p>{/if}
+    {#if isAllowed(grant) && grant.implicit && currentLogin.me.always_ask[0]}
+      <p>The app has had this. It must ask you at its next sign-in, since you chose “Always ask me”.</p>
+    {/if}
     <dl class="facts">
       <dt>{given ? "Since" : "Decided"}</dt>
       <dd>{timeText(grant.decided_at)}{#if given}, {grant.implicit ? "without asking, as part of a 1-click sign-in" : "with your agreement"}{/if}</dd>

@@ -75,7 +75,10 @@ fn a_provider_that_is_switched_off_and_set_again_has_the_limits_that_it_had() {
     let (cy, domains) = (caretaker(&world), Some(vec!["acme.example".to_owned()]));
     let keys = SigningKey::set(&[&SigningKey::p256("good"), &SigningKey::p256("stolen")]);
     let config = ProviderConfig { seed_keys: Some(keys), ..world.provider_config(GOOGLE) };
-    world.admin().set_provider(ProviderConfig { email_domains: domains.clone(), ..config.clone() }).unwrap();
+    world
+        .admin()
+        .set_provider(ProviderConfig { email_domains: domains.clone(), weight: Some(10), ..config.clone() })
+        .unwrap();
     let key =
         |confirm_lock_out| Switch::ProviderKey { issuer: GOOGLE.into(), key_id: "stolen".into(), confirm_lock_out };
     refused!(cy.switch_off(key(false)), Cause::ConfirmationNeeded { .. });
@@ -86,9 +89,20 @@ fn a_provider_that_is_switched_off_and_set_again_has_the_limits_that_it_had() {
     refused!(world.admin().set_provider(under_another_client), Cause::ConfirmationNeeded { .. });
     let back = world.admin().set_provider(config.clone()).unwrap();
     assert_eq!((back.email_domains, back.key_ids.contains(&"stolen".into())), (domains, false));
+    assert_eq!(back.weight, 10);
 
     world.admin().remove_provider(RemoveProvider { issuer: GOOGLE.into() }).unwrap();
     assert!(world.admin().set_provider(config).unwrap().key_ids.contains(&"stolen".into()));
+}
+
+#[test]
+fn implicit_consent_stays_off_until_an_admin_names_it() {
+    let world = World::new();
+    caretaker(&world).switch_off(Switch::ImplicitConsent { issuer: GOOGLE.into() }).unwrap();
+    for (implicit_consent, is_on) in [(None, false), (None, false), (Some(true), true), (None, true)] {
+        let config = ProviderConfig { implicit_consent, ..world.provider_config(GOOGLE) };
+        assert_eq!(world.admin().set_provider(config).unwrap().implicit_consent, is_on);
+    }
 }
 
 #[test]

@@ -60,7 +60,7 @@ fn accepting_a_correction(mut backstage: Backstage) {
     backstage.call(issuer, offer::offer, correction);
     let offered = fullest.read_claim(&mut backstage, 0, &corrected.name);
     assert_eq!(offered.replaces_claim_id, Some(corrected.id));
-    backstage.room_for_redirects = 2;
+    backstage.room_for_redirects = 4;
     let stage = backstage.enter();
     stage.measure(|| {
         stage.owner().set_claim_active(SetClaimActive { id: offered.id, value, active: true }).unwrap();

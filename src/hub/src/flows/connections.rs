@@ -104,10 +104,12 @@ fn only_narrows(consent: &Consent) -> bool {
 }
 
 /// Picking another value neither prolongs a grant that still runs, nor changes whose policy it was under.
+/// Nor does it hand the app that value.
 fn in_place_of_old(mut new: Grant, grants: &[Grant], expires_at: Option<u64>, now: u64) -> Grant {
     let old = grant::find(grants, &new.key);
     let runs_until = old.filter(|old| old.is_in_force(new.state, now)).and_then(|old| old.expires_at);
     new.expire_by(expires_at.or(runs_until));
+    new.lapsed = old.is_none_or(|old| old.lapsed || !old.is_continued_by(&new));
     new.privacy_url = old.and_then(|old| old.privacy_url.clone());
     new
 }

@@ -65,7 +65,7 @@ pub fn edit(hub: &mut Hub, caller: Principal, EditAsHelper { id, key, value }: E
             Some(value) => {
                 let claim = helpers_claim(owner, &old.key, &shared, &value)?;
                 // It is no new yes, so a no that the owner has said since the old one still outranks it.
-                let new = Grant { pin: Some(Pin::of(&claim)), implicit: false, ..old };
+                let new = Grant { pin: Some(Pin::of(&claim)), implicit: false, lapsed: true, ..old };
                 // The history says that the helper edited it, not that the person granted it.
                 connection.set_grants(owner, vec![new], &mut Entry::default())?;
                 entry.add(Action::Edited, &key);

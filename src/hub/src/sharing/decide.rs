@@ -33,9 +33,15 @@ pub fn grants(
     evidence: Evidence,
 ) -> Result<Vec<Grant>> {
     limits::GRANTS.check(decisions.len())?;
-    let mut grants: Vec<Grant> = Vec::new();
+    // A refusal is about what the screen showed, so it is noted before any typed value is added.
+    let mut answers = Vec::new();
     for decision in decisions {
         let requested = RequestedKey::spelt(person.registry(), keys, &decision.key)?;
+        let refusal = matches!(decision.choice, Choice::Refuse).then(|| refuse(person, requested));
+        answers.push((requested, decision, refusal));
+    }
+    let mut grants: Vec<Grant> = Vec::new();
+    for (requested, decision, refusal) in answers {
         if grants.iter().any(|grant| grant.key == requested.key) {
             return Err(Cause::invalid("decisions", "a key is decided twice"));
         }
@@ -46,10 +52,8 @@ pub fn grants(
         };
         // Ticking no issuer is an answer too, if the question was put.
         let agreed_issuers = decision.evidence.or_else(|| (evidence == Evidence::Asked).then(Vec::new));
-        grants.push(match claim {
-            Some(claim) => allow(person, requested, &claim, agreed_issuers)?,
-            None => refuse(person, requested),
-        });
+        let allowance = claim.map(|claim| allow(person, requested, &claim, agreed_issuers)).transpose()?;
+        grants.extend(allowance.or(refusal));
     }
     Ok(grants)
 }

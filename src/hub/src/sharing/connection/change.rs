@@ -100,6 +100,8 @@ impl Connection {
     fn set_grant(&mut self, person: &mut Person, mut new: Grant, entry: &mut Entry) -> Result<()> {
         let allows = new.state == GrantState::Allowed;
         new.follows &= allows && self.record.keep_updated;
+        // A follower's backend is told below.
+        new.lapsed &= allows && !new.follows;
         if new.follows {
             follow::watch(person, &new);
         }

@@ -145,11 +145,16 @@ pub fn note_told(person: &mut Person, id: ConnectionId, keys: &[&FullKey]) {
     let Some(mut record) = CONNECTIONS.get(person, id) else { return };
     let mut present = record.clone();
     present.grants.retain(|grant| keys.contains(&&grant.key));
-    if !present.catch_up(person).has_changes {
+    let has_changes = present.catch_up(person).has_changes;
+    // Its backend's own new offer awaits the person. That is no lapse, but the notice had no value to give.
+    let was_told_a_lapse = |told: &Grant| told.follows && !told.lapsed && told.standing_claim(person).is_none();
+    if !has_changes && !present.grants.iter().any(was_told_a_lapse) {
         return;
     }
     for stored in &mut record.grants {
-        stored.is_told_ahead |= grant::find(&present.grants, &stored.key).is_some_and(|told| told != stored);
+        let Some(told) = grant::find(&present.grants, &stored.key) else { continue };
+        stored.is_told_ahead |= told != stored;
+        stored.lapsed |= was_told_a_lapse(told);
     }
     CONNECTIONS.put(person, id, &record);
 }

@@ -1,5 +1,8 @@
 //! What the person and the operator are told of the notices that wait.
 
+use crate::agent::{Follower, change_settings, changed, lapsed};
+use hub_e2e::*;
+
 mod stand_in {
     use crate::{
         agent::{Follower, change_settings},
@@ -89,4 +92,32 @@ mod stand_in {
         world.replica.upgrade(backend, &trapping_backend(), &[]).unwrap();
         assert_eq!(attempts_in_20_seconds("Di"), 3);
     }
+}
+
+#[test]
+fn a_value_picked_in_the_panel_reaches_the_backend_once_the_app_is_kept_up_to_date() {
+    let world = World::new();
+    let ada = world.sign_in("ada");
+    let shop = Follower::of(&ada, "shop", vec![typed("nickname", "Al")], false);
+    change_settings(&ada, &shop.origin, remembered(vec![typed("nickname", "Bo")]));
+    assert_eq!(shop.hears(), []);
+    change_settings(&ada, &shop.origin, Consent { keep_updated: Some(true), ..remembered(Vec::new()) });
+    assert_eq!(shop.hears(), [changed("nickname", Value::text("Bo"), Level::SelfAsserted)]);
+}
+
+#[test]
+fn a_backend_that_heard_of_a_lapse_while_its_own_offer_waited_hears_of_the_acceptance() {
+    let world = World::new();
+    let ada = world.sign_in("ada");
+    let shop = Follower::of(&ada, "shop", vec![typed("nickname", "Al")], true);
+    world.trust(shop.backend.principal(), 50, &["nickname"]);
+    let propose =
+        |name| shop.backend.offer_claim(offer(&shop.origin, shop.user, "nickname", Value::text(name))).unwrap();
+    ada.restate(&ada.claim("self:nickname").unwrap(), Value::text("Ali"));
+    propose("Bo");
+    ada.switch(shop.backend.principal(), "nickname", true);
+    propose("Cy");
+    assert_eq!(shop.hears(), [lapsed("nickname")]);
+    ada.switch(shop.backend.principal(), "nickname", true);
+    assert_eq!(shop.hears(), [changed("nickname", Value::text("Cy"), Level::Verified)]);
 }

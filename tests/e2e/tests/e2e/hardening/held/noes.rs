@@ -59,6 +59,17 @@ fn a_no_for_one_request_ends_the_earlier_yes_too() {
 }
 
 #[test]
+fn a_value_typed_for_one_key_does_not_make_a_no_of_having_nothing_for_another() {
+    let world = World::new();
+    let ada = world.sign_in("ada");
+    ada.agree(&app(APP, &[GOOGLE_NAME]));
+    let request =
+        app(APP, &["name", "self:name"]).with_each_key(|key| key.min_quality = (key.key != "name").then_some(1));
+    ada.consent(&request, remembered(vec![typed("name", "Al"), refuse("self:name")]));
+    assert_eq!(ada.revisit(&app(APP, &[GOOGLE_NAME])).keys(), [GOOGLE_NAME]);
+}
+
+#[test]
 fn having_nothing_under_one_key_is_no_no() {
     let world = World::new();
     world.add_provider("https://other.example");

@@ -9,6 +9,8 @@ pub const CASES: &[Case] = &[("sending what is dear to decode", sending)];
 
 /// What is left of the largest argument beside its frame.
 const ROOM: usize = ARGUMENT_BYTES.max - 2048;
+/// One for each field of `KeyRequest`.
+const BYTES_OF_AN_EMPTY_KEY: usize = 6;
 
 fn sending(backstage: Backstage) {
     let stage = backstage.enter();
@@ -24,7 +26,7 @@ fn sending(backstage: Backstage) {
     }
     send("set_claim", with_a_long_number());
     send("set_claim", with_a_long_type_table());
-    let app = app(APP, &[]).with_attributes(|attributes| attributes.keys = vec![KeyRequest::default(); ROOM / 5]);
+    let app = app(APP, &[]).with_attributes(|attributes| attributes.keys = vec![KeyRequest::default(); ROOM / BYTES_OF_AN_EMPTY_KEY]);
     send("authorize", encoded(Authorize { app, consent: None }));
     send("revoke", encoded(Revoke { origin: APP.into(), keys: vec![String::new(); ROOM] }));
 }

@@ -45,6 +45,27 @@ impl SigningKey {
         }
     }
 
+    pub fn p384(kid: &str) -> Self {
+        let key = p384::ecdsa::SigningKey::from_slice(&seed(kid).repeat(2)[..48]).unwrap();
+        let point = key.verifying_key().to_sec1_point(false);
+        let (x, y) = point.as_bytes()[1..].split_at(48);
+        Self {
+            algorithm: Algorithm::ES384,
+            jwk: json!({ "kty": "EC", "crv": "P-384", "kid": kid, "x": URL_SAFE_NO_PAD.encode(x), "y": URL_SAFE_NO_PAD.encode(y) }),
+            key: EncodingKey::from_ec_der(key.to_pkcs8_der().unwrap().as_bytes()),
+        }
+    }
+
+    pub fn ed25519(kid: &str) -> Self {
+        const PKCS8_PREFIX: &[u8] = b"\x30\x2e\x02\x01\x00\x30\x05\x06\x03\x2b\x65\x70\x04\x22\x04\x20";
+        let point = ed25519_dalek::SigningKey::from_bytes(&seed(kid)).verifying_key();
+        Self {
+            algorithm: Algorithm::EdDSA,
+            jwk: json!({ "kty": "OKP", "crv": "Ed25519", "kid": kid, "x": URL_SAFE_NO_PAD.encode(point) }),
+            key: EncodingKey::from_ed_der(&[PKCS8_PREFIX, &seed(kid)].concat()),
+        }
+    }
+
     pub fn using(self, algorithm: Algorithm) -> Self {
         Self { algorithm, ..self }
     }

@@ -5,7 +5,6 @@ use crate::registry::provider::config::Provider;
 use attribute_hub_types::{api::Settings, signed::sha256};
 use candid::Principal;
 use serde_json::{Map, Value as Json, json};
-use token_signature::KeyMaterial;
 
 /// The newest first, and the cursor of the next page.
 pub fn page(hub: &Hub, cursor: Option<u64>) -> (Vec<String>, Option<u64>) {
@@ -15,10 +14,9 @@ pub fn page(hub: &Hub, cursor: Option<u64>) -> (Vec<String>, Option<u64>) {
 /// Every setting, and each signing key by a digest of its public part. `is_seeded` says that the admin
 /// has brought keys along.
 pub(super) fn provider(provider: &Provider, is_seeded: bool) -> Json {
-    let keys = provider.keys.keys().iter().map(|key| {
-        let (KeyMaterial::Rsa { modulus: public, .. } | KeyMaterial::P256(public)) = &key.published.material;
-        json!({ "id": key.published.id, "sha256": hex::encode(sha256(public)) })
-    });
+    let keys = provider.keys.keys().iter().map(
+        |key| json!({ "id": key.published.id, "sha256": hex::encode(sha256(key.published.material.public_bytes())) }),
+    );
     json!({
         "issuer": provider.issuer, "client_id": provider.client_id, "name": provider.name,
         "short_name": provider.short_name, "jwks_uri": provider.jwks_uri,

@@ -52,7 +52,9 @@ pub enum Cause {
     DuplicateTokenMember,
     #[error("The ID token is not signed.")]
     UnsignedToken,
-    #[error("The ID token's algorithm is not RS256, PS256 or ES256, or not that of its key.")]
+    #[error(
+        "The ID token's algorithm is none of RS256 to RS512, PS256 to PS512, ES256, ES384 and EdDSA, or not that of its key."
+    )]
     UnsupportedAlgorithm,
     #[error("The ID token has a critical header that the hub does not know.")]
     UnsupportedCriticalHeader,

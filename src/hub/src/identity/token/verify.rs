@@ -23,14 +23,11 @@ use crate::{
         limits::{self, MINUTE, SECOND},
     },
 };
-use attribute_hub_types::{
-    api::Cause,
-    signed::{Hash, sha256},
-};
+use attribute_hub_types::{api::Cause, signed::sha256};
 use base64::{Engine, engine::general_purpose::URL_SAFE_NO_PAD};
 use candid::Principal;
 use serde::Deserialize;
-use token_signature::Algorithm;
+use token_signature::{Algorithm, Message};
 
 const CLOCK_SKEW: u64 = 2 * MINUTE;
 const MAX_AGE: u64 = 10 * MINUTE;
@@ -55,7 +52,7 @@ pub fn verify(registry: &Registry, token: &str, salt: &[u8], caller: Principal, 
     Ok(VerifiedToken {
         profile: Profile::read(&registry.definitions, provider.issuer.clone(), issuer, subject, &unverified.payload),
         // Not over the signature: anyone can turn an ES256 signature into a second valid one.
-        id: TokenId(short_id(&unverified.digest)),
+        id: TokenId(short_id(unverified.message.sha256())),
         valid_until,
     })
 }
@@ -93,11 +90,11 @@ impl VerifiedToken {
     }
 }
 
-struct UnverifiedToken {
+struct UnverifiedToken<'t> {
     algorithm: Algorithm,
     key_id: Option<String>,
     payload: Members,
-    digest: Hash,
+    message: Message<'t>,
     signature: Vec<u8>,
 }
 
@@ -108,14 +105,14 @@ enum Audience {
     Many(Vec<String>),
 }
 
-impl UnverifiedToken {
-    fn parse(token: &str) -> Result<Self> {
+impl<'t> UnverifiedToken<'t> {
+    fn parse(token: &'t str) -> Result<Self> {
         limits::TOKEN_BYTES.check(token.len())?;
         let token = token.trim();
         let [header, payload, signature] = token.split('.').collect::<Vec<_>>()[..] else {
             return Err(malformed("it does not have three parts"));
         };
-        let digest = sha256(&token.as_bytes()[..header.len() + 1 + payload.len()]);
+        let message = Message::new(&token.as_bytes()[..header.len() + 1 + payload.len()]);
         let header = Members::parse("header", header)?;
         let algorithm: String = header.required("alg")?;
         if algorithm.eq_ignore_ascii_case("none") {
@@ -133,7 +130,7 @@ impl UnverifiedToken {
             algorithm,
             key_id: header.optional("kid")?,
             payload: Members::parse("payload", payload)?,
-            digest,
+            message,
             signature: members::decode("signature", signature)?,
         })
     }
@@ -208,7 +205,7 @@ impl UnverifiedToken {
         narrow(&mut keys, |key| key.published.supports(self.algorithm), Cause::UnsupportedAlgorithm)?;
         narrow(&mut keys, |key| self.may_use(key, issuer), Cause::KeyOfAnotherIssuer)?;
         let mut verifiers = keys.iter().take(KEYS_TRIED).filter_map(|key| key.verifier());
-        match (verifiers.any(|key| key.verifies(self.algorithm, &self.digest, &self.signature)), &self.key_id) {
+        match (verifiers.any(|key| key.verifies(self.algorithm, &self.message, &self.signature)), &self.key_id) {
             (true, _) => Ok(()),
             (false, Some(_)) => Err(Cause::BadTokenSignature),
             // With no `kid`, a rotation looks just like this.

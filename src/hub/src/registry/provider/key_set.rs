@@ -32,7 +32,7 @@ pub fn parse(body: &[u8]) -> Result<Vec<PublishedKey>, String> {
         return Err(format!("it has more than {} usable keys", limits::PROVIDER_KEYS.max));
     }
     if keys.is_empty() {
-        return Err("it has no signing key of RSA with 2048 to 4096 bits, or of P-256".to_owned());
+        return Err("it has no signing key of RSA with 2048 to 4096 bits, or of P-256, P-384 or Ed25519".to_owned());
     }
     Ok(keys)
 }
@@ -62,16 +62,15 @@ fn usable_key(entry: &Json) -> Option<PublishedKey> {
     let material = match entry["kty"].as_str()? {
         "RSA" => KeyMaterial::rsa(&number(&entry["n"])?, &number(&entry["e"])?)?,
         "EC" if entry["crv"] == "P-256" => KeyMaterial::p256(&number(&entry["x"])?, &number(&entry["y"])?)?,
+        "EC" if entry["crv"] == "P-384" => KeyMaterial::p384(&number(&entry["x"])?, &number(&entry["y"])?)?,
+        "OKP" if entry["crv"] == "Ed25519" => KeyMaterial::ed25519(&number(&entry["x"])?)?,
         _ => return None,
     };
     let algorithm = match optional_text(&entry["alg"])? {
         Some(name) => Some(Algorithm::parse(&name).filter(|algorithm| material.supports(*algorithm))?),
         None => None,
     };
-    let id = optional_text(&entry["kid"])?.unwrap_or_else(|| {
-        let (KeyMaterial::Rsa { modulus: bytes, .. } | KeyMaterial::P256(bytes)) = &material;
-        URL_SAFE_NO_PAD.encode(sha256(bytes))
-    });
+    let id = optional_text(&entry["kid"])?.unwrap_or_else(|| URL_SAFE_NO_PAD.encode(sha256(material.public_bytes())));
     Some(PublishedKey { id, material, algorithm, issuer: optional_text(&entry["issuer"])? })
 }
 

@@ -1,13 +1,12 @@
 //! The signature layer, against `jsonwebtoken` (on AWS-LC, which shares no code with ours) and RFC 7520.
 
 use attribute_hub::registry::provider::key_set;
-use attribute_hub_types::signed::sha256;
 use base64::{Engine, engine::general_purpose::URL_SAFE_NO_PAD};
 use hub_e2e::*;
 use jsonwebtoken::{Algorithm, DecodingKey};
 use rand::{RngExt, SeedableRng, rngs::StdRng};
 use rsa::BoxedUint;
-use token_signature::{Algorithm as Ours, Verifier};
+use token_signature::{Algorithm as Ours, Message, Verifier};
 
 fn verifier(jwk: &Json) -> Verifier {
     key_set::parse(json!({ "keys": [jwk] }).to_string().as_bytes()).unwrap()[0].material.verifier().unwrap()
@@ -24,12 +23,18 @@ fn second_opinion(key: &SigningKey, token: &str) -> bool {
     jsonwebtoken::crypto::verify(signature, message.as_bytes(), &public, key.algorithm).unwrap_or(false)
 }
 
-fn keys() -> [(SigningKey, Ours); 4] {
+fn keys() -> [(SigningKey, Ours); 10] {
     [
         (SigningKey::rsa("first"), Ours::Rs256),
         (SigningKey::rsa_of("large", 3072), Ours::Rs256),
         (SigningKey::rsa("second").using(Algorithm::PS256), Ours::Ps256),
         (SigningKey::p256("ec"), Ours::Es256),
+        (SigningKey::rsa("first").using(Algorithm::RS384), Ours::Rs384),
+        (SigningKey::rsa("first").using(Algorithm::RS512), Ours::Rs512),
+        (SigningKey::rsa("second").using(Algorithm::PS384), Ours::Ps384),
+        (SigningKey::rsa("second").using(Algorithm::PS512), Ours::Ps512),
+        (SigningKey::p384("wide"), Ours::Es384),
+        (SigningKey::ed25519("edwards"), Ours::Ed25519),
     ]
 }
 
@@ -66,7 +71,7 @@ fn jsonwebtoken_agrees_with_the_signature_layer_on_random_and_damaged_tokens() {
         for _ in 0..300 {
             let token = random_token(&mut rng, &key, json!({}));
             let (message, signature) = split(&token);
-            let verdict = ours.verifies(algorithm, &sha256(message.as_bytes()), &signature);
+            let verdict = ours.verifies(algorithm, &Message::new(message.as_bytes()), &signature);
             assert_eq!(verdict, second_opinion(&key, &token), "{token}");
             valid += usize::from(verdict);
         }
@@ -80,7 +85,7 @@ fn jsonwebtoken_agrees_with_the_release_wasm_on_random_and_damaged_tokens() {
     world.server.serve("/keys", 200, &SigningKey::set(&keys.each_ref().map(|(key, _)| key)));
     world.add_provider(GOOGLE);
     let login = world.stranger();
-    for (key, _) in keys.iter().cycle().take(160) {
+    for (key, _) in keys.iter().cycle().take(240) {
         let token = random_token(&mut rng, key, world.claims(login.principal(), "ada", json!({})));
         let expected = if second_opinion(key, &token) { Ok(()) } else { Err(Cause::BadTokenSignature) };
         assert_eq!(login.sign_in_openid(presenting(token.clone())).map(drop), expected, "{token}");
@@ -94,14 +99,8 @@ fn the_signatures_of_rfc_7520_verify_and_fail_once_changed() {
     assert_eq!(vectors.len(), 2);
     for vector in vectors {
         let (message, signature) = split(vector["compact"].as_str().unwrap());
-        let verifies = |message: &str| match (vector["alg"].as_str().unwrap(), verifier(&vector["jwk"])) {
-            ("RS256", ours) => ours.verifies(Ours::Rs256, &sha256(message.as_bytes()), &signature),
-            // No token may use PS384, so this runs our key reading and PSS call with the vector's own hash.
-            ("PS384", Verifier::Rsa { key, .. }) => {
-                key.pss_verify::<rsa::sha2::Sha384>(message.as_bytes(), &signature).is_ok()
-            }
-            (other, _) => panic!("{other}"),
-        };
+        let (algorithm, ours) = (Ours::parse(vector["alg"].as_str().unwrap()).unwrap(), verifier(&vector["jwk"]));
+        let verifies = |message: &str| ours.verifies(algorithm, &Message::new(message.as_bytes()), &signature);
         assert!(verifies(message));
         assert!(!verifies(&message[1..]));
     }

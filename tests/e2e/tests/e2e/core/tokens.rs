@@ -310,10 +310,29 @@ fn rs256_ps256_and_es256_sign_in_and_a_key_keeps_to_its_algorithm() {
         login.sign_in_openid(presenting(bound.using(Algorithm::PS256).sign(&claims))),
         Cause::UnsupportedAlgorithm
     );
-    refused!(
-        login.sign_in_openid(presenting(world.key.clone().using(Algorithm::RS512).sign(&claims))),
-        Cause::UnsupportedAlgorithm
-    );
+    for algorithm in ["ES512", "ES256", "EdDSA"] {
+        let header = json!({ "alg": algorithm, "kid": world.key.jwk["kid"] }).to_string();
+        let token = world.key.sign_text(&header, &claims.to_string());
+        refused!(login.sign_in_openid(presenting(token)), Cause::UnsupportedAlgorithm);
+    }
+}
+
+#[test]
+fn ed25519_signs_in_under_both_its_names_and_a_key_that_anyone_could_sign_with_is_left_out() {
+    let world = World::new();
+    let (mut key, mut weak) = (SigningKey::ed25519("edwards"), SigningKey::ed25519("neutral point"));
+    key.jwk["alg"] = json!("EdDSA");
+    weak.jwk["x"] = json!(format!("AQ{}", "A".repeat(41)));
+    world.server.serve("/keys", 200, &SigningKey::set(&[&key, &weak]));
+    world.add_provider(GOOGLE);
+    let key_ids = world.stranger().list_providers().remove(0).key_ids;
+    assert!(key_ids.contains(&"edwards".into()) && !key_ids.contains(&"neutral point".into()));
+    let login = world.stranger();
+    let claims = world.claims(login.principal(), "ada", json!({})).to_string();
+    for algorithm in ["EdDSA", "Ed25519"] {
+        let token = key.sign_text(&json!({ "alg": algorithm, "kid": "edwards" }).to_string(), &claims);
+        login.sign_in_openid(presenting(token)).unwrap();
+    }
 }
 
 #[test]

@@ -68,9 +68,9 @@ fn the_cases_of_the_interfaces_enums_keep_their_stored_numbers() {
     numbered(&[ResponseMode::Fragment, ResponseMode::FormPost]);
     numbered(&[Shape::Text, Shape::Number, Shape::Date, Shape::YesNo, Shape::Email, Shape::Phone]);
     use attribute_hub::sharing::grant::GrantState as State;
-    use token_signature::Algorithm;
+    use token_signature::Algorithm::*;
     numbered(&[State::Allowed, State::Refused, State::Used, State::Revoked, State::Withheld]);
-    numbered(&[Algorithm::Rs256, Algorithm::Ps256, Algorithm::Es256]);
+    numbered(&[Rs256, Ps256, Es256, Rs384, Rs512, Ps384, Ps512, Es384, Ed25519]);
 }
 
 mod stand_in {

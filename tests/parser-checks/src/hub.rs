@@ -73,11 +73,11 @@ pub fn value(bytes: &[u8]) -> bool {
     });
     HUB.with_borrow(|hub| {
         let accepted = attempts.filter_map(|(name, value)| {
-            Some((name, normalise::value(&hub.context.registry.definitions, name, &value).ok()?))
+            Some((name, normalise::value(&hub.context.registry.definitions, name, &value, NOW * SECOND).ok()?))
         });
         accepted
             .map(|(name, normal)| {
-                assert_eq!(normalise::value(&hub.context.registry.definitions, name, &normal), Ok(normal))
+                assert_eq!(normalise::value(&hub.context.registry.definitions, name, &normal, NOW * SECOND), Ok(normal))
             })
             .count()
             > 0

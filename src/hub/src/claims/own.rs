@@ -13,6 +13,20 @@ pub struct Asserted {
 /// The self-asserted claim with that value. It is added unless the person has it already.
 pub fn assert(person: &mut Person, name: &str, value: &Value) -> Result<Asserted> {
     let value = checked(person, name, value)?;
+    find_or_add(person, name, value)
+}
+
+/// The same for a value in an export. Format 1 held numbers and birthdates that cannot be, and its files import whole.
+pub fn bring_back(person: &mut Person, name: &str, value: &Value) -> Result<Asserted> {
+    let was_stored = || normalise::has_stored_spelling(&person.registry().definitions, name, value);
+    let value = match checked(person, name, value) {
+        Err(Cause::InvalidValue { .. }) if was_stored() => StoredValue::of(value),
+        other => other?,
+    };
+    find_or_add(person, name, value)
+}
+
+fn find_or_add(person: &mut Person, name: &str, value: StoredValue) -> Result<Asserted> {
     let says_the_same = |claim: &Rc<StoredClaim>| claim.is_self_asserted() && claim.value.is_same_as(&value);
     match stored::named(person, name).into_iter().find(says_the_same) {
         Some(claim) => Ok(Asserted { claim, is_new: false }),
@@ -34,5 +48,5 @@ pub fn checked(person: &Person, name: &str, value: &Value) -> Result<StoredValue
     if !definition.self_assertable {
         return Err(Cause::NeedsVerification { name: name.to_owned() });
     }
-    Ok(StoredValue::of(&normalise::value(definitions, name, value)?))
+    Ok(StoredValue::of(&normalise::value(definitions, name, value, person.now())?))
 }

@@ -73,7 +73,7 @@ fn import_claims(
             continue;
         }
         let value = value.ok_or_else(|| invalid_file(format!("claim {place} has no readable value")))?;
-        let asserted = own::assert(person, &name, &value).map_err(|cause| in_place("claim", place, cause))?;
+        let asserted = own::bring_back(person, &name, &value).map_err(|cause| in_place("claim", place, cause))?;
         imported.claims += u32::from(asserted.is_new);
         new_ids.extend(id.map(|id| (id, asserted.claim.id)));
     }

@@ -26,7 +26,7 @@ use candid::Principal;
 pub fn start(hub: &mut Hub, caller: Principal, StartEmailCheck { email }: StartEmailCheck) -> Result<api::EmailCheck> {
     act_as(hub, caller, |person| {
         let mailer_url = person.registry().settings.mailer.as_ref().ok_or(Cause::NoMailer)?.url.clone();
-        let email = normalise::value(&person.registry().definitions, names::EMAIL, &Value::Text(email))?;
+        let email = normalise::value(&person.registry().definitions, names::EMAIL, &Value::Text(email), person.now())?;
         let email = email.as_text().unwrap_or_default().to_owned();
         take_one_mail(person, &email)?;
         let (ticket, expires_at) = email_check::start(person, email);

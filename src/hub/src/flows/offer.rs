@@ -118,7 +118,7 @@ fn check(person: &Person, issuer: Principal, offer: &Offer) -> Result<Statement>
     if offer.expires_at.is_some_and(|time| time <= person.now()) {
         return Err(Cause::invalid("expires_at", "it is in the past; times are in nanoseconds"));
     }
-    let value = normalise::value(&person.registry().definitions, &offer.name, &offer.value)?;
+    let value = normalise::value(&person.registry().definitions, &offer.name, &offer.value, person.now())?;
     check_unlinkable("value", &value.to_candid(), offer.user)?;
     let issued_at = match &offer.evidence {
         Some(signed) => check_evidence(person, issuer, offer, &value, signed)?.issued_at.min(person.now()),
@@ -144,7 +144,7 @@ fn check_evidence(
         return Err(invalid("its public key is not the caller's"));
     }
     let assertion = Assertion::decode(&signed.assertion).map_err(|error| invalid(error.0))?;
-    let asserted = normalise::value(&person.registry().definitions, &offer.name, &assertion.value)?;
+    let asserted = normalise::value(&person.registry().definitions, &offer.name, &assertion.value, person.now())?;
     if assertion.name != offer.name || asserted != *value || assertion.expires_at != offer.expires_at {
         return Err(invalid("its name, value or expiry is not that of the offer"));
     }

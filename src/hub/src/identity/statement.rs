@@ -1,11 +1,11 @@
 //! One thing that an account's provider has said about the person, from one token to the next.
 
 use super::token::profile::Statement;
-use crate::store::{
+use crate::{registry::text, store::{
     codec::is_default,
     ids::ClaimId,
     value::{Digest, StoredValue},
-};
+}};
 use attribute_hub_types::names;
 use serde::{Deserialize, Serialize};
 
@@ -53,7 +53,7 @@ impl AccountStatement {
         let mut next = Self::new(self.id, stated);
         let is_same = self.value == stated.value;
         let texts = self.value.to_text().zip(stated.value.to_text());
-        let is_respelt = !is_same && texts.is_some_and(|(old, new)| is_same_but_for_case(stated.name, &old, &new));
+        let is_respelt = !is_same && texts.is_some_and(|(old, new)| is_same_text(stated.name, &old, &new));
         if !is_same && !is_respelt {
             return next;
         }
@@ -77,10 +77,11 @@ impl AccountStatement {
     }
 }
 
-fn is_same_but_for_case(name: &str, one: &str, other: &str) -> bool {
+/// But for its letter case, and for the layout marks that format 1 kept.
+fn is_same_text(name: &str, old: &str, new: &str) -> bool {
     match name {
         // Unicode would take the Kelvin sign for a K, and so one mailbox for another.
-        names::EMAIL => one.eq_ignore_ascii_case(other),
-        _ => !URLS.contains(&name) && one.to_lowercase() == other.to_lowercase(),
+        names::EMAIL => old.eq_ignore_ascii_case(new),
+        _ => !URLS.contains(&name) && text::one_line(old).is_some_and(|old| old.to_lowercase() == new.to_lowercase()),
     }
 }

@@ -1,14 +1,20 @@
 //! Dates as people write them.
 
-use crate::store::limits::SECOND;
+use super::characters;
+use crate::store::limits::{HOUR, SECOND};
 use chrono::{Datelike, Month, NaiveDate, NaiveTime};
+
+/// With the Arabic comma and date separator, and the Chinese, Japanese and Korean words for year, month and day.
+const SEPARATORS: [char; 13] = ['-', '/', '.', ',', ' ', '،', '؍', '年', '月', '日', '년', '월', '일'];
+/// The Persian and the Islamic calendar are in their 1400s.
+const EARLIEST_BIRTH: &str = "1800";
+/// A day starts this much earlier in the easternmost time zone than in UTC.
+const FURTHEST_AHEAD: u64 = 14 * HOUR;
 
 /// Gives `YYYY-MM-DD`, or the reason why not.
 pub fn normalise(text: &str) -> Result<String, &'static str> {
-    let text = text.to_ascii_lowercase();
-    // A date that a program wrote as midnight. Any other time of day would make the zone matter.
-    let text = text.split_once("t00:00").map_or(text.as_str(), |(date, _)| date);
-    let parts: Vec<&str> = text.split(['-', '/', '.', ',', ' ']).filter(|part| !["", "of"].contains(part)).collect();
+    let text = characters::as_figures(text).to_ascii_lowercase();
+    let parts: Vec<&str> = without_midnight(&text).split(SEPARATORS).filter(|part| !["", "of"].contains(part)).collect();
     let (year, month, day) = match parts[..] {
         [all] if all.len() == 8 && number(all).is_some() => (&all[..4], &all[4..6], &all[6..]),
         [year, month, day] if is_year(year) => (year, month, day),
@@ -28,6 +34,17 @@ pub fn normalise(text: &str) -> Result<String, &'static str> {
     date.map(|date| date.to_string()).ok_or("there is no such day")
 }
 
+/// Refuses a normalised date on which nobody alive was born. It is usually in another calendar, such as Thailand's.
+pub fn check_birth(date: &str, now: u64) -> Result<(), &'static str> {
+    if date < EARLIEST_BIRTH {
+        return Err("it is too long ago; if the year is of another calendar, give the Gregorian one");
+    }
+    if anniversary(date, 0).is_none_or(|start| start > now.saturating_add(FURTHEST_AHEAD)) {
+        return Err("it is in the future; if the year is of another calendar, give the Gregorian one");
+    }
+    Ok(())
+}
+
 /// The start, in UTC, of the day on which someone born on `date` turns `years` old.
 /// For 29 February that is 1 March, which is never too early.
 pub fn anniversary(date: &str, years: u32) -> Option<u64> {
@@ -40,6 +57,12 @@ pub fn anniversary(date: &str, years: u32) -> Option<u64> {
 
 const AMBIGUOUS: &str = "day and month could be either way round; write it as YYYY-MM-DD";
 const UNREADABLE: &str = "it is not a date with a four-digit year; write it as YYYY-MM-DD";
+
+/// Programs write a date as midnight. Any other time of day would make the zone matter.
+fn without_midnight(text: &str) -> &str {
+    let before = |midnight: &str| Some(text.split_once(midnight)?.0);
+    ["t00:00", " 00:00", " 0:00", " 12:00:00 am"].into_iter().find_map(before).unwrap_or(text)
+}
 
 fn is_year(part: &str) -> bool {
     part.len() == 4 && number(part).is_some()

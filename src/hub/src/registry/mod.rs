@@ -4,11 +4,14 @@
 
 pub mod admin_log;
 pub mod caps;
+pub mod characters;
 pub mod context;
 pub mod date;
 pub mod definition;
+pub mod email;
 pub mod issuer;
 pub mod normalise;
+pub mod phone;
 pub mod provider;
 pub mod salt;
 pub mod settings;

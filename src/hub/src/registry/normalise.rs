@@ -1,24 +1,36 @@
 //! Checks a value against its definition and gives it one spelling. No reason repeats the value.
 
-use super::{date, definition::Definitions, text};
+use super::{characters, date, definition::Definitions, email, phone, text};
 use crate::{Result, store::limits};
 use attribute_hub_types::{
     Value,
     api::{Cause, Field, Shape},
+    names,
 };
 use candid::Int;
 
 type Checked<T> = std::result::Result<T, String>;
 
-pub fn value(definitions: &Definitions, name: &str, value: &Value) -> Result<Value> {
+pub fn value(definitions: &Definitions, name: &str, value: &Value, now: u64) -> Result<Value> {
     check_size(value)?;
     let normal = match definitions.shape(name) {
+        Some(_) if name == names::BIRTHDATE => birthdate(value, now),
         Some(shape) => shaped(shape, value),
         None => custom(value),
     };
     let normal = normal.map_err(|reason| Cause::InvalidValue { name: name.to_owned(), reason })?;
     check_size(&normal)?;
     Ok(normal)
+}
+
+/// Whether it is spelt as the hub stores a phone number or a date, whether or not there can be such a one.
+pub fn has_stored_spelling(definitions: &Definitions, name: &str, value: &Value) -> bool {
+    let is_e164 = |digits: &str| (7..=15).contains(&digits.len()) && digits.bytes().all(|byte| byte.is_ascii_digit());
+    match (definitions.shape(name), value) {
+        (Some(Shape::Phone), Value::Text(text)) => text.strip_prefix('+').is_some_and(is_e164),
+        (Some(Shape::Date), Value::Text(text)) => date::normalise(text).as_ref() == Ok(text),
+        _ => false,
+    }
 }
 
 fn check_size(value: &Value) -> Result<()> {
@@ -43,10 +55,16 @@ fn shaped(shape: &Shape, value: &Value) -> Checked<Value> {
         Shape::Number => number(value),
         Shape::Date => Ok(Value::Text(date::normalise(&line(value)?)?)),
         Shape::YesNo => yes_no(value),
-        Shape::Email => email(&line(value)?).map(Value::Text),
-        Shape::Phone => phone(&line(value)?).map(Value::Text),
+        Shape::Email => Ok(Value::Text(email::normalise(&line(value)?)?)),
+        Shape::Phone => Ok(Value::Text(phone::normalise(&line(value)?)?)),
         Shape::Structure(fields) => structure(fields, value),
     }
+}
+
+fn birthdate(value: &Value, now: u64) -> Checked<Value> {
+    let date = date::normalise(&line(value)?)?;
+    date::check_birth(&date, now)?;
+    Ok(Value::Text(date))
 }
 
 fn line(value: &Value) -> Checked<String> {
@@ -56,15 +74,15 @@ fn line(value: &Value) -> Checked<String> {
 
 /// A whole number that JavaScript and JSON hold exactly.
 fn number(value: &Value) -> Checked<Value> {
-    let number: Option<i64> = match value {
+    let number: Option<i64> = match &in_figures(value)? {
         Value::Nat(number) => i64::try_from(&number.0).ok(),
         Value::Int(number) => i64::try_from(&number.0).ok(),
-        Value::Text(text) if text.contains([',', '.']) => {
+        Value::Text(text) if text.contains([',', '.', '٫', '٬']) => {
             return Err(
                 "a comma or a point could mean thousands or decimals; give a whole number in digits alone".into()
             );
         }
-        Value::Text(text) => text.replace(|c: char| c.is_whitespace() || c == '\'', "").replace('−', "-").parse().ok(),
+        Value::Text(text) => text.replace(|c: char| c.is_whitespace() || c == '\'' || c == '’', "").parse().ok(),
         _ => None,
     };
     let number = number
@@ -73,48 +91,18 @@ fn number(value: &Value) -> Checked<Value> {
     Ok(u64::try_from(number).map_or_else(|_| Value::Int(Int::from(number)), Value::nat))
 }
 
+fn in_figures(value: &Value) -> Checked<Value> {
+    if value.as_text().is_some() { Ok(Value::Text(characters::as_figures(&line(value)?))) } else { Ok(value.clone()) }
+}
+
 fn yes_no(value: &Value) -> Checked<Value> {
+    let value = in_figures(value)?;
     let written = || match value.as_text()?.trim().to_ascii_lowercase().as_str() {
         "yes" | "true" | "1" => Some(true),
         "no" | "false" | "0" => Some(false),
         _ => None,
     };
     Ok(Value::yes_no(value.as_yes_no().or_else(written).ok_or("it must be yes (1) or no (0)")?))
-}
-
-/// The domain goes to lower case and punycode. The part before the `@` is its owner's to interpret.
-fn email(text: &str) -> Checked<String> {
-    let text = text.strip_prefix("mailto:").unwrap_or(text);
-    let text = text.strip_suffix('>').and_then(|text| text.rsplit_once('<')).map_or(text, |(_, address)| address);
-    let (local, domain) = text.split_once('@').ok_or("it has no @")?;
-    let special = |c: char| c.is_whitespace() || "()<>[]:;@\\,\"".contains(c);
-    if local.is_empty() || local.len() > 64 || local.contains(special) {
-        return Err("the part before the @ is empty, too long, or holds a space or a special character".into());
-    }
-    let plain = |label: &str| {
-        !label.is_empty() && label.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"-_".contains(&byte))
-    };
-    match url::Host::parse(domain.strip_suffix('.').unwrap_or(domain)) {
-        Ok(url::Host::Domain(domain))
-            if domain.contains('.') && domain.split('.').all(plain) && local.len() + domain.len() < 254 =>
-        {
-            Ok(format!("{local}@{domain}"))
-        }
-        _ => Err("the part after the @ is no domain name".into()),
-    }
-}
-
-/// E.164. The hub knows no country's numbering plan, so it cannot complete a national number.
-fn phone(text: &str) -> Checked<String> {
-    let text = text.strip_prefix("tel:").unwrap_or(text).replace("(0)", "");
-    let compact = text.replace([' ', '-', '.', '(', ')', '/', '\u{2010}', '\u{2011}', '\u{2013}'], "");
-    let digits = compact.strip_prefix('+').or_else(|| compact.strip_prefix("00"));
-    let digits = digits.ok_or("it could be a number in any country; start it with + and the country code")?;
-    if (7..=15).contains(&digits.len()) && digits.bytes().all(|byte| byte.is_ascii_digit()) && !digits.starts_with('0')
-    {
-        return Ok(format!("+{digits}"));
-    }
-    Err("it must have 7 to 15 digits after the +, and no letter or extension".into())
 }
 
 fn structure(fields: &[Field], value: &Value) -> Checked<Value> {
@@ -139,9 +127,9 @@ fn structure(fields: &[Field], value: &Value) -> Checked<Value> {
 
 /// The lines of an address, with one comma between each two.
 fn join_lines(text: &str) -> String {
-    let is_trailing = |letter: char| letter == ',' || letter.is_whitespace();
+    let is_trailing = |letter: char| letter == ',' || letter.is_whitespace() || characters::is_layout_mark(letter);
     let lines = text.lines().map(|line| line.trim_end_matches(is_trailing));
-    lines.filter(|line| !line.is_empty()).collect::<Vec<_>>().join(", ")
+    lines.filter(|line| !characters::is_blank(line)).collect::<Vec<_>>().join(", ")
 }
 
 /// An attribute with no definition is whatever its issuer says, as long as a person can read it.

@@ -1,5 +1,6 @@
 //! Checks on the free text, the URLs and the principals that callers bring.
 
+use super::characters::{self, RIGHT_TO_LEFT_OVERRIDE};
 use crate::{
     Result,
     store::limits::{self, Limit},
@@ -8,11 +9,15 @@ use attribute_hub_types::{api::Cause, is_secure};
 use candid::Principal;
 use url::Url;
 
-/// One line with single spaces, or `None` if a character could hide or reorder what a person reads.
+/// One line with single spaces and no layout marks, or `None` if a character could hide or reorder what
+/// a person reads. A line that shows nothing is empty.
 pub fn one_line(text: &str) -> Option<String> {
-    let line = text.split_whitespace().collect::<Vec<_>>().join(" ");
-    let deceives = |c: char| c.is_control() || matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
-    (!line.contains(deceives)).then_some(line)
+    let unmarked = text.replace(characters::is_layout_mark, "");
+    let line = unmarked.split_whitespace().collect::<Vec<_>>().join(" ");
+    if line.contains(|c: char| c.is_control() || c == RIGHT_TO_LEFT_OVERRIDE) {
+        return None;
+    }
+    Some(if characters::is_blank(&line) { String::new() } else { line })
 }
 
 pub const HIDDEN_CHARACTER: &str = "it holds a control character";

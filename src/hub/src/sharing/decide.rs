@@ -110,7 +110,7 @@ fn picked(person: &Person, requested: &RequestedKey, id: ClaimId, seen: &Value) 
 /// A typed value that matches one of the person's claims takes that claim, and so its level.
 fn typed(person: &mut Person, key: &Key, value: &Value) -> Result<Claim> {
     let definitions = &person.registry().definitions;
-    let value = normalise::value(definitions, &key.name, value)?;
+    let value = normalise::value(definitions, &key.name, value, person.now())?;
     if let Some(claim) = matching_claim(person, key, &value) {
         return Ok(claim);
     }

@@ -4,7 +4,7 @@ use super::members::Members;
 use crate::{
     registry::{
         definition::Definitions,
-        normalise,
+        email, normalise,
         provider::presets::{GOOGLE, MICROSOFT_PERSONAL, MICROSOFT_PREFIX},
     },
     store::value::StoredValue,
@@ -59,11 +59,13 @@ impl Profile {
         issuer: String,
         subject: String,
         payload: &Members,
+        now: u64,
     ) -> Self {
         let statement = |name: &'static str| {
-            let value = normalise::value(definitions, name, &to_value(payload.lenient(name)?)?).ok()?;
+            let stated = to_value(payload.lenient(name)?)?;
+            let value = normalise::value(definitions, name, &stated, now).ok()?;
             let is_checked_once = name == names::EMAIL && provider == GOOGLE && !is_googles_mailbox(&value, payload);
-            let verified = is_verified(name, &issuer, payload);
+            let verified = is_verified(name, &issuer, payload) && is_what_was_verified(name, &stated, &value);
             Some(Statement { name, value: StoredValue::of(&value), verified, is_checked_once })
         };
         let statements = STANDARD_CLAIMS.into_iter().filter_map(statement).collect();
@@ -81,6 +83,11 @@ fn is_verified(name: &str, issuer: &str, payload: &Members) -> bool {
         "phone_number" => says(payload, "phone_number_verified"),
         _ => false,
     }
+}
+
+fn is_what_was_verified(name: &str, stated: &Value, normal: &Value) -> bool {
+    let is_same_mailbox = |(stated, normal)| email::is_same_mailbox(stated, normal);
+    name != names::EMAIL || stated.as_text().zip(normal.as_text()).is_some_and(is_same_mailbox)
 }
 
 /// Google runs Gmail, and the mail of an organisation that it names in `hd`.

@@ -50,7 +50,7 @@ pub fn verify(registry: &Registry, token: &str, salt: &[u8], caller: Principal, 
     let subject = unverified.subject()?;
     unverified.check_signature(provider, &issuer)?;
     Ok(VerifiedToken {
-        profile: Profile::read(&registry.definitions, provider.issuer.clone(), issuer, subject, &unverified.payload),
+        profile: Profile::read(&registry.definitions, provider.issuer.clone(), issuer, subject, &unverified.payload, now),
         // Not over the signature: anyone can turn an ES256 signature into a second valid one.
         id: TokenId(short_id(unverified.message.sha256())),
         valid_until,

@@ -6,11 +6,12 @@ The hub checks and normalises what is typed.
 import { untrack } from "svelte";
 import { caseOf, type Shape, type Value } from "../../hub/types.ts";
 import { fieldsOf } from "../../hub/values.ts";
+import PhoneInput from "./PhoneInput.svelte";
 import { valueText } from "./text.ts";
 
 let { label, shape, value = $bindable() }: { label: string; shape?: Shape; value?: Value } = $props();
 
-const INPUT_TYPES: Partial<Record<string, string>> = { Date: "date", Email: "email", Phone: "tel" };
+const INPUT_TYPES: Partial<Record<string, string>> = { Date: "date", Email: "email" };
 
 const id = $props.id();
 const kind = $derived(shape ? caseOf(shape) : "Text");
@@ -56,20 +57,13 @@ function setPart(name: string, typed: string): void {
       {/each}
     </div>
   </fieldset>
+{:else if kind === "Phone"}
+  <PhoneInput {label} initial={initialText} onread={setText} />
 {:else}
-  <div class="stack tight">
-    <label class="field">
-      {label}
-      <input
-        type={INPUT_TYPES[kind] ?? "text"}
-        dir="auto"
-        aria-describedby={kind === "Phone" ? id : undefined}
-        value={initialText}
-        oninput={(event) => setText(event.currentTarget.value)}
-      />
-    </label>
-    {#if kind === "Phone"}<p class="hint" {id}>Start with + and the country code.</p>{/if}
-  </div>
+  <label class="field">
+    {label}
+    <input type={INPUT_TYPES[kind] ?? "text"} dir="auto" value={initialText} oninput={(event) => setText(event.currentTarget.value)} />
+  </label>
 {/if}
 
 <style>

@@ -1,4 +1,5 @@
 import { PlainError } from "../../hub/errors.ts";
+import { asFigures } from "../../protocol/figures.ts";
 import type { Login } from "../../protocol/login/login.ts";
 import { confirmCode, type EmailCheck, MailerDown, sendCode, startCheck } from "../../protocol/mailer.ts";
 
@@ -31,7 +32,7 @@ export class EmailVerification {
 
   /** Throws a `PlainError` unless `typed` is the code that went to `email`. */
   async confirm(email: string, typed: string): Promise<void> {
-    const code = typed.normalize("NFKC").replace(/[^\p{L}\p{N}]/gu, "");
+    const code = asFigures(typed.normalize("NFKC")).replace(/[^\p{L}\p{N}]/gu, "");
     if (this.#sent?.email !== email || code === "") throw new PlainError("Enter the code from the email.");
     const verdict = await confirmCode(this.#sent.check, code);
     if (verdict.verified) return;

@@ -66,7 +66,7 @@ fn an_issuers_own_no_is_granted_for_good_and_a_derived_one_is_cut_short_when_it_
     check.vouch(&ada, "birthdate", Value::text("1990-03-24"));
     let app = app(APP, &["is_over_18_years_old"]);
     ada.consent(&app, Consent { keep_updated: Some(true), ..ada.agreeing(&app) });
-    check.vouch(&ada, "birthdate", Value::text("2090-03-24"));
+    check.vouch(&ada, "birthdate", Value::text(format!("{}-03-24", 1965 + world.now() / DAY / 365)));
     assert!(ada.connection(APP).grants[0].expires_at.unwrap() <= world.now() + 6 * MINUTE);
 }
 

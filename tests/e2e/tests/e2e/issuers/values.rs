@@ -1,6 +1,9 @@
 use attribute_hub::{flows::hub::Hub, registry::normalise};
 use hub_e2e::*;
 
+/// 15 January 2027, 08:00 UTC.
+const TODAY: u64 = 1_800_000_000 * SECOND;
+
 fn define(name: &str, shape: Shape) -> Definition {
     Definition {
         name: name.into(),
@@ -19,7 +22,7 @@ fn field(name: &str, required: bool) -> Field {
 fn check(name: &str, normal: Value, spellings: &[&str], refusals: &[(&str, &str)]) {
     let mut hub = Hub::open(Default::default(), Principal::anonymous(), 0).unwrap();
     hub.context.registry.definitions.set(&mut hub.context.store, define("height", Shape::Number)).unwrap();
-    let read = |value: &Value| normalise::value(&hub.context.registry.definitions, name, value);
+    let read = |value: &Value| normalise::value(&hub.context.registry.definitions, name, value, TODAY);
     for spelling in spellings.iter().map(|text| Value::text(*text)).chain([normal.clone()]) {
         assert_eq!(read(&spelling).as_ref(), Ok(&normal), "{spelling:?}");
     }
@@ -51,7 +54,7 @@ fn spellings_of_one_date_count_as_one() {
         ("1990-02-30", "no such day"),
         ("13/13/1990", "no such day"),
         ("1990-03-24T23:00:00Z", "four-digit"),
-        ("１２３４５６７８", "four-digit"),
+        ("１２３４５６７８", "no such day"),
         ("éééé", "four-digit"),
         ("aaaéaaa", "four-digit"),
         ("1990-+3-24", "four-digit"),
@@ -121,6 +124,150 @@ fn numbers_texts_and_answers_are_normalised() {
         &[" <b>Zoë</b>\t 李\r\n"],
         &[(" ", "empty"), ("a\u{7}", "control"), ("a\u{202e}b", "control")],
     );
+}
+
+/// `text` with its digits in each script that has ten, by the code point of its zero.
+fn in_other_digits(text: &str) -> Vec<String> {
+    let zeros = [0x660, 0x6f0, 0x7c0, 0x966, 0x9e6, 0xbe6, 0xe50, 0x1040, 0x17e0, 0xff10, 0x1d7ce, 0x1d7f6, 0x1e950];
+    let shift = |zero: u32, c: char| c.to_digit(10).and_then(|digit| char::from_u32(zero + digit)).unwrap_or(c);
+    zeros.iter().map(|zero| text.chars().map(|c| shift(*zero, c)).collect()).collect()
+}
+
+/// `text` with each invisible mark around it and in it.
+fn with_marks(text: &str, marks: &str) -> Vec<String> {
+    let (head, tail) = text.split_at(2);
+    marks.chars().map(|mark| format!("{mark}{head}{mark}{tail}{mark}")).collect()
+}
+
+const LAYOUT_MARKS: &str =
+    "\u{ad}\u{61c}\u{200b}\u{200e}\u{200f}\u{202a}\u{202b}\u{202c}\u{202d}\u{2060}\u{2066}\u{2067}\u{2068}\u{2069}\u{feff}";
+const OTHER_INVISIBLES: &str = "\u{34f}\u{180e}\u{200c}\u{200d}\u{3164}\u{fe0f}\u{e0020}";
+
+fn check_all(name: &str, normal: Value, spellings: &[String]) {
+    check(name, normal, &spellings.iter().map(String::as_str).collect::<Vec<_>>(), &[]);
+}
+
+#[test]
+fn digits_are_read_in_every_script_and_through_every_invisible_mark() {
+    let figures = [
+        ("phone_number", "+41 98 765 43 20", Value::text("+41987654320")),
+        ("birthdate", "1987-06-25", Value::text("1987-06-25")),
+        ("height", "1234567890", Value::nat(1_234_567_890)),
+    ];
+    for (name, typed, normal) in figures {
+        check_all(name, normal.clone(), &in_other_digits(typed));
+        check_all(name, normal.clone(), &with_marks(typed, LAYOUT_MARKS));
+        check_all(name, normal.clone(), &with_marks(typed, OTHER_INVISIBLES));
+        check(name, normal, &[], &[(&format!("\u{202e}{typed}"), "control")]);
+    }
+    check_all("is_over_18_years_old", Value::yes_no(true), &in_other_digits("1"));
+    check("height", Value::nat(12), &[], &[("1²", "whole"), ("١٬٢٠٠", "thousands")]);
+}
+
+#[test]
+fn a_name_loses_its_layout_marks_and_keeps_what_it_is_spelt_with() {
+    check_all("name", Value::text("Pat Doe"), &with_marks("Pat Doe", LAYOUT_MARKS));
+    for mark in LAYOUT_MARKS.chars().chain(OTHER_INVISIBLES.chars()) {
+        check("name", Value::text("Pat"), &[], &[(&mark.to_string(), "empty"), (&format!("{mark} {mark}"), "empty")]);
+    }
+    for spelt_with_joiners in ["علی\u{200c}رضا", "ශ්\u{200d}රී", "Pat 👩\u{200d}🚀", "葛\u{e0100}城"] {
+        check("name", Value::text(spelt_with_joiners), &[], &[]);
+    }
+}
+
+#[test]
+fn a_trunk_prefix_goes_unless_it_is_part_of_the_number() {
+    let read_as = |normal: &str, spellings: &[&str]| check("phone_number", Value::text(normal), spellings, &[]);
+    read_as("+447700900123", &["+44 07700 900123", "\u{202a}+44 7700 900123\u{202c}", "TEL:+44-7700-900123"]);
+    read_as("+49305550100", &["+49 (030) 5550100", "+49 30/5550100", "+49 (0)30 / 555 01 00"]);
+    read_as("+390655550100", &["+39 06 5555 0100", "+39 (0)6 5555 0100"]);
+    read_as("+34912345678", &["+34 (0)91 234 56 78"]);
+    read_as("+14155550100", &["+1 1 415 555 0100", "+1 (415) 555–0100"]);
+    read_as("+78005553535", &["+7 8 800 555-35-35"]);
+    read_as("+5491123456789", &["+54 011 15-2345-6789"]);
+    read_as("+819012345678", &["＋８１　０９０ー１２３４ー５６７８"]);
+    read_as("+421905123456", &["+421 905/123/456"]);
+    let refusals = [
+        ("+1 415 555", "too short"),
+        ("+1 415 555 0100 0", "too long"),
+        ("+41 044 555 01 0", "too short"),
+        ("+1 015 555 0100", "no number"),
+        ("+999 123 4567", "no country"),
+        ("+41 44 555 01 00 / 01", "two numbers"),
+        ("+49 30 5550100 / 01", "two numbers"),
+        ("+49 30 5550100, +49 30 5550101", "two numbers"),
+        ("tel:+49-30-5550100;ext=12", "extension"),
+    ];
+    check("phone_number", Value::text("+41445550100"), &[], &refusals);
+}
+
+#[test]
+fn a_birthdate_is_read_as_it_is_written_around_the_world_unless_nobody_alive_can_have_it() {
+    let spellings = [
+        "1990年12月31日",
+        "１９９０年１２月３１日",
+        "1990년 12월 31일",
+        "1990-12-31 00:00:00",
+        "12/31/1990 0:00",
+        "12/31/1990 12:00:00 AM",
+        "٣١\u{200f}/١٢\u{200f}/١٩٩٠",
+    ];
+    let refusals = [
+        ("2533-01-15", "future; if the year is of another calendar"),
+        ("2090-01-01", "future"),
+        ("2027-01-17", "future"),
+        ("1369-10-10", "another calendar"),
+        ("1990-12-31 12:00:00 PM", "four-digit"),
+    ];
+    check("birthdate", Value::text("1990-12-31"), &spellings, &refusals);
+    check("birthdate", Value::text("2027-01-15"), &[], &[]);
+}
+
+#[test]
+fn a_pasted_address_is_read_if_it_is_one_address() {
+    let spellings = [
+        "MAILTO:pat@example.org",
+        "Pat <mailto:pat@example.org>",
+        "'pat@example.org' <pat@example.org>",
+        "ｐａｔ＠ｅｘａｍｐｌｅ．ｏｒｇ",
+    ];
+    let refusals = [
+        ("pat..x@example.org", "not an address"),
+        (".pat@example.org", "not an address"),
+        ("pat.@example.org", "not an address"),
+        ("A <a@example.org>, B <b@example.org>", "two addresses"),
+        ("a@example.org <b@example.org>", "two addresses"),
+    ];
+    check("email", Value::text("pat@example.org"), &spellings, &refusals);
+    check_all("email", Value::text("pat@example.org"), &with_marks("pat@example.org", LAYOUT_MARKS));
+    check_all("email", Value::text("pat@example.org"), &with_marks("pat@example.org", OTHER_INVISIBLES));
+    check("email", Value::text("o'brien@example.org"), &[], &[]);
+}
+
+#[test]
+fn a_provider_verifies_only_the_mailbox_that_it_names() {
+    let world = World::new();
+    let stated = ["pat\u{200b}@example.org", "ｐat@example.org", "mailto:pat@example.org", "X <pat@example.org>"];
+    for (number, email) in stated.into_iter().enumerate() {
+        let person = world.sign_in_with(&format!("p{number}"), json!({ "email": email, "email_verified": true })).unwrap();
+        let claim = person.list_claims().unwrap().into_iter().find(|claim| claim.name == "email").unwrap();
+        assert_eq!((claim.value, claim.level), (Value::text("pat@example.org"), Level::Reported), "{email}");
+    }
+}
+
+#[test]
+fn an_export_of_the_first_release_imports_with_values_that_cannot_be_typed_now() {
+    let world = World::new();
+    let ada = world.sign_in("ada");
+    let held = [("phone_number", "+1415555"), ("birthdate", "2533-01-15")];
+    let mut file: serde_json::Value = serde_json::from_str(&ada.export()).unwrap();
+    file["claims"] = held.map(|(name, value)| json!({ "source": "self", "name": name, "value": value })).into();
+    ada.import_data(ImportData { file: file.to_string().into_bytes().into() }).unwrap();
+    for (name, value) in held {
+        assert_eq!(ada.claim(&format!("self:{name}")).unwrap().value, Value::text(value));
+        let typed = SetClaim { id: None, name: name.into(), value: Value::text(value) };
+        refused!(ada.set_claim(typed), Cause::InvalidValue { .. });
+    }
 }
 
 #[test]

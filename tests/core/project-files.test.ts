@@ -63,6 +63,20 @@ test("the quickstart's commands put a backend on the demo's network", async (t) 
   assert.deepEqual([hub[0]?.toText(), origin[0]], [blanks["<hub_canister_id>"], "http://localhost:5173"]);
 });
 
+test("after `icp deploy` with its default identity, an admin's call is answered with the one command that names an admin", async (t) => {
+  const replica = await StandIn.start();
+  const icp = new IcpProject(replica.url);
+  t.after(() => Promise.all([icp.stop(), replica.stop()]));
+  await icp.run("deploy", "hub");
+  const refusal = await icp.run("canister", "call", "hub", "restart_jobs", "()").then(assert.fail, String);
+  const [command] = /icp deploy hub --args '.*?'/.exec(refusal.replaceAll("\\", "")) ?? assert.fail(refusal);
+  assert.ok(read("docs/deploying.md").includes(command));
+
+  const admin = Ed25519KeyIdentity.generate();
+  await runFrom([{ code: command }], icp, "icp deploy", { "<admin id>": admin.getPrincipal().toText() });
+  ok(await new Hub(replica, await icp.canisterId("hub"), "", admin).admin.restart_jobs());
+});
+
 test("the icp CLI installs the hub with the guide's argument, and an upgrade as the guide says keeps it", async (t) => {
   const replica = await StandIn.start();
   const google = await Provider.start(GOOGLE, "http://127.0.0.1/callback");

@@ -33,6 +33,25 @@ export const APPLE: ProviderOptions = {
   unsignedName: true,
 };
 
+/** A `ProviderConfig`, but for what it must have. */
+export const NOTHING_NAMED: Omit<ProviderConfig, "issuer" | "client_id" | "name"> = {
+  jwks_uri: [],
+  authorization_endpoint: [],
+  token_endpoint: [],
+  userinfo_endpoint: [],
+  short_name: [],
+  implicit_consent: [],
+  weight: [],
+  response_mode: [],
+  seed_keys: [],
+  email_domains: [],
+  confirm_lock_out: [],
+  flow: [],
+  scopes: [],
+  client_secret: [],
+  client_auth: [],
+};
+
 const CLIENT_ID = "attribute-hub";
 const PROFILE = ["name", "given_name", "family_name", "nickname", "picture", "locale", "birthdate"];
 const ACCOUNTS: Record<string, Account> = {
@@ -87,18 +106,13 @@ export class Provider {
   get config(): ProviderConfig {
     const { kty, n, e, kid } = this.key;
     return {
+      ...NOTHING_NAMED,
       issuer: this.issuer,
       client_id: CLIENT_ID,
       name: this.options.name,
       jwks_uri: [`${this.url}/jwks`],
       authorization_endpoint: [`${this.url}/auth`],
-      short_name: [],
-      implicit_consent: [],
-      weight: [],
-      response_mode: [],
       seed_keys: this.options.seedKeys ? [JSON.stringify({ keys: [{ kty, n, e, kid }] })] : [],
-      email_domains: [],
-      confirm_lock_out: [],
       ...this.options.config,
     };
   }

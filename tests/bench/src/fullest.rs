@@ -39,7 +39,7 @@ fn fill(world: &World) {
     let user = later();
     for number in 1..ACCOUNTS.max {
         let SignInOpenId { id_token, salt, .. } = scene::token(&user, 100 + number as u64);
-        user.link_openid(LinkOpenId { id_token, salt, unsigned_name: None }).unwrap();
+        user.link_openid(LinkOpenId { id_token, salt, ..LinkOpenId::default() }).unwrap();
     }
     for number in 0..AUTHENTICATORS.max {
         user.add_key(passkey(&world.stranger(), &format!("credential {number:020}"))).unwrap();

@@ -83,6 +83,7 @@ methods! {
     query get_admin_log(PageRequest) -> AdminLog;
     query find_passkey(FindPasskey) -> FoundPasskey;
     update sign_in_openid(SignInOpenId) -> SignedIn;
+    update redeem_code(RedeemCode) -> Redeemed;
     update sign_in_key(SignInKey) -> SignedIn;
     update sign_up(SignUp) -> SignedIn;
     query get_me() -> Me;

@@ -7,6 +7,8 @@ use base64::{Engine, engine::general_purpose::URL_SAFE_NO_PAD};
 use std::fmt::Display;
 
 /// Where the providers' keys are. Map it to a server on loopback.
+pub const TOKEN_URL: &str = "https://provider.example/token";
+pub const USERINFO_URL: &str = "https://provider.example/userinfo";
 pub const KEYS_URL: &str = "https://keys.example/";
 const KEY_ID_BYTES: usize = 255;
 
@@ -158,6 +160,11 @@ pub fn provider(number: usize) -> ProviderConfig {
         short_name: Some(name(number)),
         jwks_uri: Some(KEYS_URL.into()),
         authorization_endpoint: Some(url(number)),
+        flow: Some(Flow::Code),
+        token_endpoint: Some(TOKEN_URL.into()),
+        userinfo_endpoint: Some(USERINFO_URL.into()),
+        client_secret: Some(padded("", SECRET_BYTES.max, number)),
+        scopes: Some(vec!["profile".into(), "address".into(), padded("", SCOPE_BYTES.max - 20, number)]),
         // The last is that of the addresses in tests.
         email_domains: Some((1..EMAIL_DOMAINS.max).map(host).chain(["example.org".into()]).collect()),
         ..ProviderConfig::default()
@@ -169,8 +176,8 @@ pub fn key_id(generation: usize, number: usize) -> String {
 }
 
 /// The keys that are dearest to check a token with.
-pub fn p256_keys(generation: usize) -> Vec<SigningKey> {
-    (0..PROVIDER_KEYS.max).map(|number| SigningKey::p256(&key_id(generation, number))).collect()
+pub fn p384_keys(generation: usize) -> Vec<SigningKey> {
+    (0..PROVIDER_KEYS.max).map(|number| SigningKey::p384(&key_id(generation, number))).collect()
 }
 
 /// The keys that take the most room: RSA with 4,096 bits. Nothing is signed with them.

@@ -14,7 +14,7 @@ mod world;
 pub use canisters::{confirming_backend, relay, trapping_backend};
 pub use client::{Caller, METHODS, Reply};
 pub use keys::SigningKey;
-pub use provider::Server;
+pub use provider::{Sent, Server};
 pub use request::*;
 pub use stored::{edit_stored, load_image, native_hub, stable_image};
 pub use user::{Got, User};

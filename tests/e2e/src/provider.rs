@@ -1,4 +1,4 @@
-//! A server on loopback that plays a provider's discovery document and key set.
+//! A server on loopback that plays a provider's documents and endpoints.
 
 use std::{
     collections::BTreeMap,
@@ -16,6 +16,14 @@ struct Route {
     status: u16,
     bodies: Vec<String>,
     requests: usize,
+    last: Sent,
+}
+
+/// What a request carried.
+#[derive(Default, Clone)]
+pub struct Sent {
+    pub authorization: Option<String>,
+    pub form: crate::Json,
 }
 
 impl Server {
@@ -25,10 +33,12 @@ impl Server {
         let this =
             Self { url: format!("http://{}", server.server_addr()), routes: routes.clone(), server: server.clone() };
         std::thread::spawn(move || {
-            for request in server.incoming_requests() {
+            for mut request in server.incoming_requests() {
+                let sent = Sent::of(&mut request);
                 let (status, body) =
                     routes.lock().unwrap().get_mut(request.url()).map_or((404, String::new()), |route| {
                         route.requests += 1;
+                        route.last = sent;
                         (route.status, route.bodies[route.requests % route.bodies.len()].clone())
                     });
                 request.respond(tiny_http::Response::from_string(body).with_status_code(status)).ok();
@@ -52,6 +62,22 @@ impl Server {
 
     pub fn requests(&self, path: &str) -> usize {
         self.routes.lock().unwrap().get(path).map_or(0, |route| route.requests)
+    }
+
+    pub fn last_request(&self, path: &str) -> Sent {
+        self.routes.lock().unwrap()[path].last.clone()
+    }
+}
+
+impl Sent {
+    fn of(request: &mut tiny_http::Request) -> Self {
+        let mut body = Vec::new();
+        request.as_reader().read_to_end(&mut body).unwrap();
+        let authorization = request.headers().iter().find(|header| header.field.equiv("authorization"));
+        Self {
+            authorization: authorization.map(|header| header.value.to_string()),
+            form: url::form_urlencoded::parse(&body).collect(),
+        }
     }
 }
 

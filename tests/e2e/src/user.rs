@@ -97,7 +97,7 @@ impl User<'_> {
 
     pub fn link(&self, who: &str, changes: Json) -> Reply<Method> {
         let SignInOpenId { id_token, salt, .. } = self.world.token(self, who, changes);
-        self.link_openid(LinkOpenId { id_token, salt, unsigned_name: None })
+        self.link_openid(LinkOpenId { id_token, salt, ..LinkOpenId::default() })
     }
 
     pub fn take_back(&self, origin: &str, key: &str) {

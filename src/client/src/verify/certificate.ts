@@ -1,7 +1,7 @@
 // Certificates, from the root key through a subnet's delegation down to a canister's data.
 // The SDK's `Certificate` cannot be used: it does not check the subnet's type.
 
-import { blsVerify } from "@icp-sdk/core/agent";
+import { blsVerify, IC_ROOT_KEY } from "@icp-sdk/core/agent";
 import { lebDecode, PipeArrayBuffer } from "@icp-sdk/core/candid";
 import { bytesToHex, hexToBytes, utf8ToBytes } from "@noble/hashes/utils";
 import { compare, equal, inDomain, MINUTE, stripPrefix } from "./bytes.js";
@@ -56,7 +56,9 @@ export function verifyCertificate(bytes: Uint8Array, signer: Uint8Array, data: U
   if (!holds(parent.tree, subnet, signer)) fail("SignerOutsideSubnet");
   if (!isSigned(certificate, key)) fail("BadSignature");
   // Last, so that for a signature from before subnets showed their type this is the only fault.
-  const type = leaf(parent.tree, ["subnet", subnet, "type"]) ?? fail("SubnetTypeMissing");
+  const type = leaf(parent.tree, ["subnet", subnet, "type"]);
+  // The replica of `dfx` 0.32 shows none.
+  if (!type && equal(blsKey(hexToBytes(IC_ROOT_KEY)), network.rootKey)) fail("SubnetTypeMissing");
   if (equal(type, utf8ToBytes("cloud_engine"))) fail("SubnetTypeRefused");
   if (remembered) return;
 

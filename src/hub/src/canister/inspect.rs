@@ -6,9 +6,10 @@
 //! have used up the day's cap, every call is rehearsed, which costs the hub nothing.
 
 use super::{
-    method::Method,
+    https,
+    method::{Callers, Method},
     methods::{Listed, METHODS},
-    outcall, state,
+    state,
 };
 use crate::{
     Result,
@@ -18,19 +19,30 @@ use crate::{
 };
 use attribute_hub_types::api::Cause;
 use candid::Principal;
-use ic_cdk::api::{accept_message, msg_arg_data, msg_caller, msg_method_name};
+use ic_cdk::api::{accept_message, is_controller, msg_arg_data, msg_caller, msg_method_name};
+
+/// `icp` deploys locally as the anonymous principal unless it is told otherwise.
+const WAY_TO_AN_ADMIN: &str = "It controls this hub, so it can name an admin: sign in at /admin for your admin id, then run \
+    icp deploy hub --args '(opt record { settings = opt record { admins = opt vec { principal \"<admin id>\" } } })'";
 
 #[ic_cdk::inspect_message]
 fn inspect() {
     let name = msg_method_name();
     let Some(listed) = METHODS.iter().find(|listed| listed.rules.name == name) else {
-        ic_cdk::trap(if name == outcall::TRANSFORM { outcall::FOR_THE_SYSTEM } else { "The hub has no such method." });
+        ic_cdk::trap(if name == https::TRANSFORM { https::FOR_THE_SYSTEM } else { "The hub has no such method." });
     };
     match state::read(|hub| admit(hub, listed, msg_caller(), &msg_arg_data())) {
         Ok(()) => accept_message(),
+        Err(Cause::AnonymousCaller) if is_for_staff(listed) && is_controller(&Principal::anonymous()) => {
+            ic_cdk::trap(format!("{} {WAY_TO_AN_ADMIN} (cause: AnonymousCaller)", Cause::AnonymousCaller))
+        }
         // A reject has no type. By the name of its cause, a client can treat it as the error that it stands for.
         Err(refusal) => ic_cdk::trap(format!("{refusal} (cause: {})", case_name(&refusal))),
     }
+}
+
+fn is_for_staff(listed: &Listed) -> bool {
+    matches!(listed.rules.callers, Callers::Admins | Callers::Staff)
 }
 
 fn admit(hub: &mut Hub, listed: &Listed, caller: Principal, argument: &[u8]) -> Result<()> {

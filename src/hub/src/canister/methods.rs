@@ -100,6 +100,8 @@ methods! {
     query find_passkey(arg: FindPasskey) -> Reply<FoundPasskey>, Anyone, Parts(CREDENTIAL), sign_in::find_passkey;
     waiting sign_in_openid(arg: SignInOpenId) -> Reply<SignedIn>,
         Newcomers, Parts(TOKEN + REQUEST), waiting::sign_in_openid, rehearsed by waiting::rehearse_sign_in;
+    waiting redeem_code(arg: RedeemCode) -> Reply<Redeemed>,
+        Newcomers, Parts(CODE), waiting::redeem_code, rehearsed by waiting::rehearse_redeeming;
     update sign_in_key(arg: SignInKey) -> Reply<SignedIn>,
         Newcomers, Parts(PUBLIC_KEY + REQUEST), sign_in::with_authenticator;
     waiting sign_up(arg: SignUp) -> Reply<SignedIn>,

@@ -9,6 +9,7 @@
 pub mod alarm;
 pub mod call;
 pub mod certified;
+mod https;
 mod inspect;
 pub mod interface;
 pub mod lifecycle;

@@ -41,7 +41,10 @@ pub const CREDENTIAL: usize = limits::CREDENTIAL_BYTES.max;
 pub const VALUE: usize = limits::VALUE_BYTES.max * 5 / 4;
 pub const LABEL: usize = CHARACTER * limits::LABEL_CHARS.max;
 
-pub const TOKEN: usize = limits::TOKEN_BYTES.max + HASH + limits::VALUE_BYTES.max;
+/// With the three parts of an unsigned name.
+pub const TOKEN: usize = limits::TOKEN_BYTES.max + limits::ACCESS_TOKEN_BYTES.max + HASH + 3 * limits::VALUE_BYTES.max;
+/// With an issuer, a redirect URI and a verifier, each shorter than a URL.
+pub const CODE: usize = limits::CODE_BYTES.max + 3 * URL + HASH;
 pub const AUTHENTICATOR: usize = PUBLIC_KEY + CREDENTIAL + LABEL;
 pub const KEY_REQUESTS: usize = limits::REQUEST_KEYS.max * (ITEM + KEY + CHARACTER * limits::PURPOSE_CHARS.max);
 pub const REQUEST: usize = 2 * ORIGIN + 2 * PUBLIC_KEY + limits::TARGETS.max * PRINCIPAL + KEY_REQUESTS + URL;
@@ -53,7 +56,7 @@ pub const OFFER: usize = ORIGIN + NAME + VALUE + limits::EVIDENCE_BYTES.max;
 pub const PERSONA: usize = 2 * LABEL + limits::PERSONA_DEFAULTS.max * (ITEM + NAME);
 
 pub const PROVIDER: usize =
-    4 * URL + NAME + LABEL + limits::KEY_SET_BYTES.max + limits::EMAIL_DOMAINS.max * (ITEM + ORIGIN);
+    6 * URL + NAME + LABEL + limits::SECRET_BYTES.max + limits::SCOPE_BYTES.max + limits::KEY_SET_BYTES.max + limits::EMAIL_DOMAINS.max * (ITEM + ORIGIN);
 pub const DEFINITION: usize = (1 + limits::FIELDS.max) * (ITEM + NAME + LABEL);
 pub const ISSUER: usize = LABEL + limits::ISSUER_NAMES.max * (ITEM + NAME);
 pub const SETTINGS: usize = 2 * limits::ADMINS.max * PRINCIPAL + URL + limits::DOMAINS.max * (ITEM + ORIGIN);

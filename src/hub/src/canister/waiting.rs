@@ -8,24 +8,41 @@ use super::{
 };
 use crate::{
     Result,
-    flows::{hub::Hub, jobs, methods, providers, sign_in},
+    flows::{code_flow, hub::Hub, jobs, methods, providers, sign_in},
+    identity::token::userinfo::Userinfo,
 };
-use attribute_hub_types::api::{self, Cause, LinkOpenId, ProviderConfig, SignInOpenId, SignUp, SignedIn};
+use attribute_hub_types::api::{self, Cause, LinkOpenId, ProviderConfig, RedeemCode, Redeemed, SignInOpenId, SignUp, SignedIn};
 use candid::{CandidType, Principal};
 use ic_cdk::call::Call;
 use serde::de::DeserializeOwned;
 
+/// What a caller has got from a provider.
+struct Presented<'a> {
+    id_token: &'a str,
+    salt: &'a [u8],
+    access_token: Option<&'a str>,
+}
+
 pub async fn sign_in_openid(method: Method) {
     let Some((mut update, arg)) = receive::<SignInOpenId, SignedIn>(method) else { return };
-    let result =
-        with_current_keys(&mut update, &arg.id_token, |hub, caller| sign_in::with_token(hub, caller, &arg)).await;
+    let presented = Presented { id_token: &arg.id_token, salt: &arg.salt, access_token: arg.access_token.as_deref() };
+    let result = with_userinfo(&mut update, presented, |hub, caller, userinfo| {
+        sign_in::with_token_and_userinfo(hub, caller, &arg, userinfo)
+    });
+    let result = result.await;
     update.answer::<_, Reply<_>>(result);
 }
 
 pub async fn link_openid(method: Method) {
     let Some((mut update, arg)) = receive::<LinkOpenId, api::Method>(method) else { return };
-    let result =
-        with_current_keys(&mut update, &arg.id_token, |hub, caller| methods::link_account(hub, caller, &arg)).await;
+    let presented = Presented { id_token: &arg.id_token, salt: &arg.salt, access_token: arg.access_token.as_deref() };
+    let result = with_userinfo(&mut update, presented, |hub, caller, userinfo| methods::link_account(hub, caller, &arg, userinfo)).await;
+    update.answer::<_, Reply<_>>(result);
+}
+
+pub async fn redeem_code(method: Method) {
+    let Some((mut update, arg)) = receive::<RedeemCode, Redeemed>(method) else { return };
+    let result = redeem(&mut update, &arg).await;
     update.answer::<_, Reply<_>>(result);
 }
 
@@ -56,6 +73,10 @@ pub fn rehearse_sign_in(hub: &mut Hub, caller: Principal, arg: SignInOpenId) -> 
     }
 }
 
+pub fn rehearse_redeeming(hub: &mut Hub, caller: Principal, arg: RedeemCode) -> Result<()> {
+    code_flow::start_redeeming(hub, caller, &arg).map(drop)
+}
+
 /// Makes the salt unless there is one. False if there still is none.
 pub async fn ensure_salt() -> bool {
     if state::with_hub(|hub| hub.is_ready()) {
@@ -70,6 +91,30 @@ pub async fn ensure_salt() -> bool {
         Ok(hub.is_ready())
     });
     is_ready == Ok(true)
+}
+
+async fn redeem(update: &mut Update, arg: &RedeemCode) -> Result<Redeemed> {
+    let redemption = update.run(|hub| code_flow::start_redeeming(hub, update.caller, arg))?;
+    let tokens = outcall::redeem(&redemption).await?;
+    with_current_keys(update, &tokens.id_token, |hub, caller| code_flow::finish_redeeming(hub, caller, arg, &tokens)).await
+}
+
+/// Runs a flow that takes in a token, with the person's userinfo if that can add to it.
+async fn with_userinfo<T>(
+    update: &mut Update,
+    Presented { id_token, salt, access_token }: Presented<'_>,
+    flow: impl Fn(&mut Hub, Principal, Option<&Userinfo>) -> Result<T>,
+) -> Result<T> {
+    let mut userinfo = None;
+    if let Some(access_token) = access_token {
+        code_flow::check_access_token(access_token)?;
+        let start = |hub: &mut Hub, caller| code_flow::start_enquiry(hub, caller, id_token, salt);
+        if let Some(enquiry) = with_current_keys(update, id_token, start).await? {
+            let answer = outcall::read_userinfo(&enquiry.url, access_token).await;
+            userinfo = update.run(|hub| Ok(code_flow::finish_enquiry(hub, &enquiry, answer)))?;
+        }
+    }
+    with_current_keys(update, id_token, |hub, caller| flow(hub, caller, userinfo.as_ref())).await
 }
 
 /// Runs a flow that verifies a token, and once more after a refresh if the token's key is unknown.

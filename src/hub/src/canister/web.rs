@@ -24,7 +24,7 @@ pub fn answer_query(hub: &mut Hub, _: Principal, request: HttpRequest) -> Result
         return Ok(metrics_page(hub));
     }
     // A path exempt from certification would let one node serve any script on the hub's origin.
-    let is_posted_form = path == callback::PATH && request.method() == Method::POST;
+    let is_posted_form = callback::is_at(&path) && request.method() == Method::POST;
     if path == metrics::PATH || is_posted_form {
         return Ok(HttpResponse::builder().with_upgrade(true).build());
     }
@@ -35,7 +35,7 @@ pub fn answer_query(hub: &mut Hub, _: Principal, request: HttpRequest) -> Result
 pub fn answer_update(hub: &mut Hub, _: Principal, request: HttpUpdateRequest) -> Result<HttpResponse<'static>> {
     let page = match request.get_path().unwrap_or_default().as_str() {
         metrics::PATH => return Ok(metrics_page(hub)),
-        callback::PATH => with_site(|site| Some(callback::page(&site.page(callback::PATH)?, request.body()))),
+        path if callback::is_at(path) => with_site(|site| Some(callback::page(&site.page(callback::PATH)?, path, request.body()))),
         _ => None,
     };
     Ok(match page {

@@ -11,7 +11,7 @@ pub fn page(hub: &Hub, cursor: Option<u64>) -> (Vec<String>, Option<u64>) {
     hub.context.registry.admin_log.page(&hub.context.store, cursor)
 }
 
-/// Every setting, and each signing key by a digest of its public part. `is_seeded` says that the admin
+/// Every setting but the client secret, and each signing key by a digest of its public part. `is_seeded` says that the admin
 /// has brought keys along.
 pub(super) fn provider(provider: &Provider, is_seeded: bool) -> Json {
     let keys = provider.keys.keys().iter().map(
@@ -23,6 +23,10 @@ pub(super) fn provider(provider: &Provider, is_seeded: bool) -> Json {
         "authorization_endpoint": provider.authorization_endpoint, "response_mode": provider.response_mode,
         "implicit_consent": provider.implicit_consent, "weight": provider.weight,
         "email_domains": provider.bound_domains(), "seeded_keys": is_seeded, "keys": keys.collect::<Json>(),
+        "scope": provider.scope, "code_flow": provider.code_flow.as_ref().map(|flow| json!({
+            "token_endpoint": flow.token_endpoint, "userinfo_endpoint": flow.userinfo_endpoint,
+            "has_secret": flow.has_secret(),
+        })),
     })
 }
 

@@ -3,11 +3,11 @@
 use super::{
     access::{act_as, act_or_take_back_as, take_back_as},
     hub::Hub,
-    sign_in::take_in_account,
+    sign_in::{take_in_account, take_in_unsigned},
 };
 use crate::{
     Result,
-    identity::{account, login, method, method_changes, person::Person, token::verify},
+    identity::{account, login, method, method_changes, person::Person, token::{userinfo::Userinfo, verify}},
     store::{
         ids::{AnchorNumber, MethodId},
         table::Holder,
@@ -48,9 +48,10 @@ pub fn set_always_ask(hub: &mut Hub, caller: Principal, SetAlwaysAsk { always_as
     })
 }
 
-pub fn link_account(hub: &mut Hub, caller: Principal, arg: &LinkOpenId) -> Result<Method> {
+pub fn link_account(hub: &mut Hub, caller: Principal, arg: &LinkOpenId, userinfo: Option<&Userinfo>) -> Result<Method> {
     act_as(hub, caller, |person| {
         let token = verify::verify(person.registry(), &arg.id_token, &arg.salt, caller, person.now())?;
+        let token = token.with_userinfo(person.registry(), userinfo, person.now());
         let found = account::find(person.store(), &token.profile().issuer, &token.profile().subject);
         let known = found.filter(|(anchor, _)| *anchor == person.number()).map(|(_, id)| id);
         // Renewing an account's claims opens no new way in.
@@ -59,7 +60,8 @@ pub fn link_account(hub: &mut Hub, caller: Principal, arg: &LinkOpenId) -> Resul
             found.map_or(Ok(()), |(elsewhere, _)| delete_if_bare(person, elsewhere))?;
         }
         login::note_token(person, &token, caller)?;
-        let id = take_in_account(person, known, &token, arg.unsigned_name.as_deref())?;
+        let id = take_in_account(person, known, &token)?;
+        take_in_unsigned(person, &arg.unsigned_name, &arg.unsigned_name_parts);
         if known.is_none() {
             method::note_added(person, id, caller);
         }

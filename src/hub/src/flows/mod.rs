@@ -9,6 +9,7 @@ pub mod admin;
 pub mod admin_log;
 pub mod app_sessions;
 pub mod authorize;
+pub mod code_flow;
 pub mod connections;
 pub mod deliver;
 pub mod dispatch;

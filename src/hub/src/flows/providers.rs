@@ -15,7 +15,9 @@ use crate::{
         context::Context,
         provider::{
             config::{Fetched, Provider},
+            issuer_url::IssuerUrl,
             list::Providers,
+            setup,
         },
     },
     store::{ids::ProviderId, schedule::Job},
@@ -104,13 +106,12 @@ pub(super) fn check_confirmed(context: &Context, is_confirmed: bool, consequence
 impl Proposal {
     fn of(config: ProviderConfig, context: &Context) -> Result<Self> {
         let (is_seeded, is_confirmed) = (config.seed_keys.is_some(), config.confirm_lock_out == Some(true));
-        let mut provider = Provider::from_config(config.clone(), context.now())?;
-        let switched_off = Providers::switched_off(&context.store, provider.id());
-        if let Some(old) = context.registry.providers.get(&provider.issuer).or(switched_off.as_ref()) {
-            provider.keep_what_was_discovered(old);
-            if old.has_implicit_consent_switched_off && config.implicit_consent.is_none() {
-                (provider.implicit_consent, provider.has_implicit_consent_switched_off) = (false, true);
-            }
+        let issuer = IssuerUrl::parse(&config.issuer)?;
+        let switched_off = Providers::switched_off(&context.store, Provider::id_of(&issuer.url));
+        let earlier = context.registry.providers.get(&issuer.url).or(switched_off.as_ref());
+        let mut provider = setup::provider(issuer, &config, earlier, context.now())?;
+        if earlier.is_some_and(|old| old.has_implicit_consent_switched_off) && config.implicit_consent.is_none() {
+            (provider.implicit_consent, provider.has_implicit_consent_switched_off) = (false, true);
         }
         if let Some(old) = switched_off {
             provider.keep_limits_of(old, &config);
@@ -157,7 +158,9 @@ pub fn take_refresh(hub: &mut Hub, id_token: &str) -> Result<Provider> {
     let Context { registry, store, ledger, .. } = context;
     let now = store.now;
     let take = |provider: &mut Provider| provider.keys.take_refresh(now, || ledger.take_key_refresh(payer));
-    registry.providers.update(store, &alleged.provider, take).cloned()
+    let provider = registry.providers.update(store, &alleged.provider, take)?;
+    // The new key may be at a new address, while the old one still answers.
+    Ok(Provider { discovered_at: None, ..provider.clone() })
 }
 
 pub fn note_fetch(hub: &mut Hub, asked: &Provider, fetched: Fetched) -> Result<()> {

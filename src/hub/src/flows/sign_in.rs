@@ -12,7 +12,7 @@ use crate::{
         anchor::Login,
         authenticator, login, method, payer,
         person::{FirstMethod, Person},
-        token::verify::{self, VerifiedToken},
+        token::{userinfo::Userinfo, verify::{self, VerifiedToken}},
     },
     registry::context::Context,
     sharing::{connection::pseudonym::Pseudonym, request::Request},
@@ -27,7 +27,7 @@ use crate::{
 };
 use attribute_hub_types::{
     Value,
-    api::{AppRequest, Cause, FindPasskey, FoundPasskey, SignInKey, SignInOpenId, SignUp, SignedIn},
+    api::{AppRequest, Cause, FindPasskey, FoundPasskey, NameParts, SignInKey, SignInOpenId, SignUp, SignedIn},
     names,
 };
 use candid::Principal;
@@ -40,14 +40,20 @@ struct Entered {
 }
 
 pub fn with_token(hub: &mut Hub, caller: Principal, arg: &SignInOpenId) -> Result<SignedIn> {
+    with_token_and_userinfo(hub, caller, arg, None)
+}
+
+pub fn with_token_and_userinfo(hub: &mut Hub, caller: Principal, arg: &SignInOpenId, userinfo: Option<&Userinfo>) -> Result<SignedIn> {
     let context = &mut hub.context;
     login::check_eligible(&context.store, caller)?;
     let request = parse(context, arg.app.clone())?;
     let token = verify::verify(&context.registry, &arg.id_token, &arg.salt, caller, context.now())?;
+    let token = token.with_userinfo(&context.registry, userinfo, context.now());
     let (person, known) = anchor_of(context, &token, request.is_some())?;
     let entered = person.run(|person| {
         let since = login::note_token(person, &token, caller)?;
-        let method = take_in_account(person, known, &token, arg.unsigned_name.as_deref())?;
+        let method = take_in_account(person, known, &token)?;
+        take_in_unsigned(person, &arg.unsigned_name, &arg.unsigned_name_parts);
         let is_tokens_app = request.as_ref().is_some_and(|request| bind_token(person, &token, request));
         let may_consent_implicitly = is_tokens_app && arg.implicit_consent != Some(false);
         let basis = if may_consent_implicitly { Basis::FreshToken { account: method } } else { Basis::Remembered };
@@ -98,24 +104,20 @@ pub fn find_passkey(hub: &mut Hub, _: Principal, arg: FindPasskey) -> Result<Fou
 }
 
 /// Adds the token's account, or refreshes the `known` one.
-pub(super) fn take_in_account(
-    person: &mut Person,
-    known: Option<MethodId>,
-    token: &VerifiedToken,
-    unsigned_name: Option<&str>,
-) -> Result<MethodId> {
-    let id = match known {
-        Some(id) => {
-            account::refresh(person, id, token.profile());
-            id
-        }
-        None => account::add(person, token.profile())?,
-    };
-    // Apple sends the name once, beside the token. One that cannot be kept does not stop the sign-in.
-    if let Some(name) = unsigned_name {
-        own::assert(person, names::NAME, &Value::text(name)).ok();
-    }
+pub(super) fn take_in_account(person: &mut Person, known: Option<MethodId>, token: &VerifiedToken) -> Result<MethodId> {
+    let Some(id) = known else { return account::add(person, token.profile()) };
+    account::refresh(person, id, token.profile());
     Ok(id)
+}
+
+/// Apple sends the name once, beside the token. One that cannot be kept does not stop the sign-in.
+pub(super) fn take_in_unsigned(person: &mut Person, name: &Option<String>, parts: &Option<NameParts>) {
+    let parts = parts.iter().flat_map(|parts| [("given_name", &parts.given), ("family_name", &parts.family)]);
+    for (attribute, text) in [(names::NAME, name)].into_iter().chain(parts) {
+        if let Some(text) = text {
+            own::assert(person, attribute, &Value::text(text)).ok();
+        }
+    }
 }
 
 /// The anchor of the token's account and that account's id, or else a new anchor.

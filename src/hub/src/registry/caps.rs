@@ -14,6 +14,7 @@ pub fn update(ledger: &mut Ledger, store: &mut Store, change: DailyCapsChange) -
     ledger.caps = DailyCaps {
         mails: change.mails.unwrap_or(old.mails),
         key_refreshes: change.key_refreshes.unwrap_or(old.key_refreshes),
+        provider_calls: change.provider_calls.unwrap_or(old.provider_calls),
         stored_bytes: change.stored_bytes.unwrap_or(old.stored_bytes),
         work_cycles: change.work_cycles.unwrap_or(old.work_cycles),
         refusal_cycles: change.refusal_cycles.unwrap_or(old.refusal_cycles),
@@ -23,9 +24,10 @@ pub fn update(ledger: &mut Ledger, store: &mut Store, change: DailyCapsChange) -
 }
 
 pub fn raises_any(caps: &DailyCaps, change: &DailyCapsChange) -> bool {
-    let DailyCapsChange { mails, key_refreshes, stored_bytes, work_cycles, refusal_cycles } = *change;
+    let DailyCapsChange { mails, key_refreshes, provider_calls, stored_bytes, work_cycles, refusal_cycles } = *change;
     mails > Some(caps.mails)
         || key_refreshes > Some(caps.key_refreshes)
+        || provider_calls > Some(caps.provider_calls)
         || stored_bytes > Some(caps.stored_bytes)
         || work_cycles > Some(caps.work_cycles)
         || refusal_cycles > Some(caps.refusal_cycles)

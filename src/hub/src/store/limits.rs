@@ -14,6 +14,8 @@ pub const ARGUMENT_BYTES: Limit = Limit::new(256 * 1024, "bytes in an argument")
 pub const IMPORT_BYTES: Limit = Limit::new(1024 * 1024, "bytes in an imported file");
 pub const FORM_BYTES: Limit = Limit::new(32 * 1024, "bytes in a posted form");
 pub const TOKEN_BYTES: Limit = Limit::new(16 * 1024, "bytes in an ID token");
+pub const ACCESS_TOKEN_BYTES: Limit = Limit::new(8 * 1024, "bytes in an access token");
+pub const CODE_BYTES: Limit = Limit::new(4 * 1024, "bytes in a provider's code");
 pub const REQUEST_KEYS: Limit = Limit::new(32, "keys in a request");
 pub const TARGETS: Limit = Limit::new(1000, "targets in a delegation");
 pub const PUBLIC_KEY_BYTES: Limit = Limit::new(1024, "bytes in a public key");
@@ -48,6 +50,10 @@ pub const WAITING_REDIRECTS: Limit = Limit::new(200, "changed defaults and corre
 // Per hub.
 pub const PROVIDERS: Limit = Limit::new(30, "providers");
 pub const KEY_SET_BYTES: Limit = Limit::new(64 * 1024, "bytes in a key set or discovery document");
+/// What a token endpoint or userinfo may answer, with its headers.
+pub const ANSWER_BYTES: usize = 16 * 1024;
+pub const SECRET_BYTES: Limit = Limit::new(1024, "bytes in a client secret");
+pub const SCOPE_BYTES: Limit = Limit::new(512, "bytes of scopes");
 pub const PROVIDER_KEYS: Limit = Limit::new(50, "usable keys in a key set");
 pub const DEFINITIONS: Limit = Limit::new(200, "definitions");
 pub const FIELDS: Limit = Limit::new(20, "fields in a structure");
@@ -118,6 +124,7 @@ pub const UNFORESEEN_BUDGET: Budget = Budget { at_once: BILLION, per_day: BILLIO
 pub const DAILY_CAPS: DailyCaps = DailyCaps {
     mails: 40_000,
     key_refreshes: 200,
+    provider_calls: 8000,
     stored_bytes: BILLION,
     work_cycles: 2000 * BILLION,
     refusal_cycles: 100 * BILLION,

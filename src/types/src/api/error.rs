@@ -106,6 +106,8 @@ pub enum Cause {
     SignedOutOfApp,
     #[error("This needs a confirmation: {consequence}. If that is meant, repeat it with `confirm_lock_out`.")]
     ConfirmationNeeded { consequence: String },
+    #[error("The provider refused the code. It said: “{reason}”")]
+    ProviderRefused { reason: String },
 }
 
 impl From<Cause> for Error {

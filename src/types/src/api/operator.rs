@@ -11,6 +11,18 @@ pub enum ResponseMode {
     FormPost,
 }
 
+#[derive(CandidType, Deserialize, Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Flow {
+    Hybrid,
+    Code,
+}
+
+#[derive(CandidType, Serialize, Deserialize, Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ClientAuth {
+    Basic,
+    Post,
+}
+
 #[derive(CandidType, Deserialize, Clone, Debug, Default, PartialEq, Eq)]
 pub struct ProviderConfig {
     pub issuer: String,
@@ -25,6 +37,31 @@ pub struct ProviderConfig {
     pub seed_keys: Option<String>,
     pub email_domains: Option<Vec<String>>,
     pub confirm_lock_out: Option<bool>,
+    pub flow: Option<Flow>,
+    pub scopes: Option<Vec<String>>,
+    pub client_secret: Option<String>,
+    pub client_auth: Option<ClientAuth>,
+    pub token_endpoint: Option<String>,
+    pub userinfo_endpoint: Option<String>,
+}
+
+#[derive(CandidType, Serialize, Deserialize, Clone, Debug, Default, PartialEq, Eq)]
+pub struct ProviderOverrides {
+    pub jwks_uri: Option<String>,
+    pub authorization_endpoint: Option<String>,
+    pub token_endpoint: Option<String>,
+    pub userinfo_endpoint: Option<String>,
+    pub response_mode: Option<ResponseMode>,
+    pub client_auth: Option<ClientAuth>,
+}
+
+#[derive(CandidType, Deserialize, Clone, Debug, PartialEq, Eq)]
+pub struct CodeFlow {
+    pub redirect_path: String,
+    pub token_endpoint: Option<String>,
+    pub userinfo_endpoint: Option<String>,
+    pub has_secret: bool,
+    pub names_issuer: bool,
 }
 
 #[derive(CandidType, Deserialize, Clone, Debug, PartialEq, Eq)]
@@ -45,6 +82,9 @@ pub struct Provider {
     pub keys_fetched_at: Option<u64>,
     pub fetch_failure: Option<String>,
     pub email_domains: Option<Vec<String>>,
+    pub code_flow: Option<CodeFlow>,
+    pub overrides: Option<ProviderOverrides>,
+    pub warning: Option<String>,
 }
 
 #[derive(CandidType, Deserialize, Clone, Debug, PartialEq, Eq)]
@@ -152,6 +192,7 @@ pub struct AdminLog {
 pub struct DailyCaps {
     pub mails: u64,
     pub key_refreshes: u64,
+    pub provider_calls: u64,
     pub stored_bytes: u64,
     pub work_cycles: u64,
     pub refusal_cycles: u64,
@@ -161,6 +202,7 @@ pub struct DailyCaps {
 pub struct DailyCapsChange {
     pub mails: Option<u64>,
     pub key_refreshes: Option<u64>,
+    pub provider_calls: Option<u64>,
     pub stored_bytes: Option<u64>,
     pub work_cycles: Option<u64>,
     pub refusal_cycles: Option<u64>,

@@ -12,6 +12,8 @@ pub struct SignInOpenId {
     pub id_token: String,
     pub salt: ByteBuf,
     pub unsigned_name: Option<String>,
+    pub unsigned_name_parts: Option<NameParts>,
+    pub access_token: Option<String>,
     pub app: Option<AppRequest>,
     pub implicit_consent: Option<bool>,
 }
@@ -21,6 +23,29 @@ pub struct LinkOpenId {
     pub id_token: String,
     pub salt: ByteBuf,
     pub unsigned_name: Option<String>,
+    pub unsigned_name_parts: Option<NameParts>,
+    pub access_token: Option<String>,
+}
+
+#[derive(CandidType, Deserialize, Clone, Default)]
+pub struct NameParts {
+    pub given: Option<String>,
+    pub family: Option<String>,
+}
+
+#[derive(CandidType, Deserialize, Clone, Default)]
+pub struct RedeemCode {
+    pub issuer: String,
+    pub code: String,
+    pub code_verifier: String,
+    pub redirect_uri: String,
+    pub salt: ByteBuf,
+}
+
+#[derive(CandidType, Deserialize, Clone)]
+pub struct Redeemed {
+    pub id_token: String,
+    pub access_token: Option<String>,
 }
 
 #[derive(CandidType, Deserialize, Clone, Debug, PartialEq, Eq)]

@@ -24,6 +24,7 @@ const MAX_REMEMBERED: usize = 64;
 #[derive(Debug)]
 pub(crate) struct Network {
     root_key: PublicKey,
+    is_mainnet: bool,
     /// Oldest first.
     vouched: Mutex<VecDeque<Vouched>>,
 }
@@ -39,7 +40,7 @@ struct Vouched {
 
 impl Network {
     pub fn new(root_key: &[u8]) -> Option<Self> {
-        Some(Self { root_key: bls_key(root_key)?, vouched: Mutex::default() })
+        Some(Self { root_key: bls_key(root_key)?, is_mainnet: root_key == MAINNET_ROOT_KEY, vouched: Mutex::default() })
     }
 
     /// Checks that the network certified `data` for `signer`. A canister signature has no age limit.
@@ -72,8 +73,11 @@ impl Network {
         }
         check_signature(&certificate, &key, Error::BadSignature)?;
         // Last, so that for a signature from before subnets showed their type this is the only fault.
-        if about_subnet(b"type").ok_or(Error::SubnetTypeMissing)? == b"cloud_engine" {
-            return Err(Error::SubnetTypeRefused);
+        match about_subnet(b"type") {
+            Some(b"cloud_engine") => return Err(Error::SubnetTypeRefused),
+            // The replica of `dfx` 0.32 shows none.
+            None if self.is_mainnet => return Err(Error::SubnetTypeMissing),
+            _ => {}
         }
         if remembered.is_none() {
             self.remember(Vouched { signer, der: der.to_vec(), key, since: now });

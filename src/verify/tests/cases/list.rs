@@ -272,6 +272,7 @@ fn demands(c: &mut Cases) {
 fn certificates(c: &mut Cases) {
     let on = |subnet: Subnet| step(|s| s.network.subnet = Some(subnet));
     c.add("a subnet with sharded ranges may sign", on(Subnet { range: (HUB, HUB), ..Subnet::new(10) }).passes());
+    c.add("off mainnet, a subnet with no type may sign", on(Subnet { kind: None, ..Subnet::new(14) }).passes());
     c.add("a subnet with flat ranges may sign", on(Subnet { sharded: false, ..Subnet::new(11) }).passes());
     for (name, subnet, code) in [
         ("a range above the signer", Subnet { range: (HUB + 1, 9), ..Subnet::new(12) }, "SignerOutsideSubnet"),
@@ -280,7 +281,6 @@ fn certificates(c: &mut Cases) {
             Subnet { range: (1, 4), sharded: false, ..Subnet::new(13) },
             "SignerOutsideSubnet",
         ),
-        ("no type", Subnet { kind: None, ..Subnet::new(14) }, "SubnetTypeMissing"),
         ("the type cloud_engine", Subnet { kind: Some("cloud_engine"), ..Subnet::new(15) }, "SubnetTypeRefused"),
         (
             "a wrong signature and no type",

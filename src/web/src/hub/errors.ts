@@ -58,6 +58,9 @@ function wording({ cause: [cause], message }: Refusal): string {
     return `Check the ${cause.InvalidValue.name.replaceAll("_", " ")}: ${cause.InvalidValue.reason}.`;
   }
   if ("RateLimited" in cause) return rateText(cause.RateLimited.limit, cause.RateLimited.retry_at);
+  if ("ProviderRefused" in cause) {
+    return `Your account's provider could not sign you in. Try again, or choose another way. It said: “${cause.ProviderRefused.reason}”`;
+  }
   if ("ConfirmationNeeded" in cause) return cause.ConfirmationNeeded.consequence;
   switch (caseOf(cause)) {
     case "NotSignedIn":

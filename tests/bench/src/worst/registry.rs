@@ -14,7 +14,7 @@ use hub_e2e::{limits::*, *};
 pub const MAILER: &str = "mailer";
 /// A provider's ring holds two generations of keys, and remembers two that were dropped.
 pub const GENERATIONS: usize = 4;
-/// Those before it publish P-256 keys, and have the person's accounts.
+/// Those before it publish P-384 keys, and have the person's accounts.
 pub const FIRST_RSA_PROVIDER: usize = ACCOUNTS.max;
 
 pub fn issuer_name(number: usize) -> String {
@@ -31,10 +31,10 @@ pub fn fill(native: &mut Native, filling: Filling) {
         native.as_admin(admin::set_issuer, largest::issuer(id(&issuer_name(number)), &filling.names_of_issuer(number)));
     }
     for generation in 0..GENERATIONS {
-        let p256 = SigningKey::set(&largest::p256_keys(generation).iter().collect::<Vec<_>>());
+        let p384 = SigningKey::set(&largest::p384_keys(generation).iter().collect::<Vec<_>>());
         let rsa = largest::rsa_key_set(generation);
         for number in 0..PROVIDERS.max {
-            publish(native, number, if number < FIRST_RSA_PROVIDER { &p256 } else { &rsa });
+            publish(native, number, if number < FIRST_RSA_PROVIDER { &p384 } else { &rsa });
             if generation < GENERATIONS / 2 {
                 drop_keys(native, number, generation);
             }
@@ -44,24 +44,45 @@ pub fn fill(native: &mut Native, filling: Filling) {
 
 /// For the account at that provider. It names no key, and is signed by the last one that the hub tries.
 pub fn token(filling: Filling, provider: usize, caller: Principal, now: u64) -> String {
+    token_within(TOKEN_BYTES.max, filling, provider, caller, now)
+}
+
+pub fn token_within(bytes: usize, filling: Filling, provider: usize, caller: Principal, now: u64) -> String {
     let ProviderConfig { issuer, client_id, .. } = largest::provider(provider);
     let mut claims = json!({
         "iss": issuer, "aud": client_id, "sub": "s".repeat(255), "iat": now / SECOND, "exp": now / SECOND + 3600,
         "nonce": nonce(&SALT, caller), "email": format!("{now}@example.org"), "email_verified": true,
     });
-    let key = SigningKey::p256(&largest::key_id(GENERATIONS - 1, KEYS_TRIED - 1));
-    let sign = |claims: &Json| key.sign_text(r#"{"alg":"ES256"}"#, &claims.to_string());
-    let tag = format!("{provider}-{now}");
-    let value = if filling == Filling::DecomposedRivals { largest::decomposed_text(&tag) } else { largest::text(&tag) };
+    let key = SigningKey::p384(&largest::key_id(GENERATIONS - 1, KEYS_TRIED - 1));
+    let sign = |claims: &Json| key.sign_text(r#"{"alg":"ES384"}"#, &claims.to_string());
+    let value = longest_text(filling, &format!("{provider}-{now}"));
     let mut token = sign(&claims);
     for name in CONTESTED_NAMES.into_iter().chain(["picture", "zoneinfo"]) {
         claims[name] = value.as_text().into();
         match sign(&claims) {
-            longer if longer.len() <= TOKEN_BYTES.max => token = longer,
+            longer if longer.len() <= bytes => token = longer,
             _ => break,
         }
     }
     token
+}
+
+/// As much as fits of what such a token has no room for.
+pub fn userinfo(filling: Filling) -> String {
+    let mut claims = json!({ "sub": "s".repeat(255) });
+    let mut answer = claims.to_string();
+    for name in ["zoneinfo", "picture"].into_iter().chain(CONTESTED_NAMES.into_iter().rev()) {
+        claims[name] = longest_text(filling, "userinfo").as_text().into();
+        match claims.to_string() {
+            longer if longer.len() <= ANSWER_BYTES - 512 => answer = longer,
+            _ => break,
+        }
+    }
+    answer
+}
+
+fn longest_text(filling: Filling, tag: &str) -> Value {
+    if filling == Filling::DecomposedRivals { largest::decomposed_text(tag) } else { largest::text(tag) }
 }
 
 fn publish(native: &mut Native, provider: usize, key_set: &str) {

@@ -7,4 +7,5 @@ mod agent;
 mod browser;
 mod core;
 mod hardening;
+mod interop;
 mod issuers;

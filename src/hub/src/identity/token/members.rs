@@ -5,7 +5,7 @@ use attribute_hub_types::api::Cause;
 use base64::{Engine, engine::general_purpose::URL_SAFE_NO_PAD};
 use serde::{
     Deserialize, Deserializer,
-    de::{DeserializeOwned, MapAccess, Visitor},
+    de::{DeserializeOwned, IgnoredAny, MapAccess, Visitor},
 };
 use serde_json::value::RawValue;
 use std::fmt;
@@ -15,15 +15,22 @@ pub struct Members(Vec<(String, Box<RawValue>)>);
 
 impl Members {
     pub fn parse(part: &str, encoded: &str) -> Result<Self> {
-        let json = decode(part, encoded)?;
+        Self::from_json(part, &decode(part, encoded)?)
+    }
+
+    pub fn from_json(part: &str, json: &[u8]) -> Result<Self> {
         let mut members: Self =
-            serde_json::from_slice(&json).map_err(|_| malformed(format!("its {part} is no JSON object")))?;
+            serde_json::from_slice(json).map_err(|_| malformed(format!("its {part} is no JSON object")))?;
         members.0.sort_unstable_by(|a, b| a.0.cmp(&b.0));
         // Parsers disagree on which of two members counts.
         if members.0.windows(2).any(|pair| pair[0].0 == pair[1].0) {
             return Err(Cause::DuplicateTokenMember);
         }
         Ok(members)
+    }
+
+    pub fn has(&self, name: &str) -> bool {
+        self.lenient::<IgnoredAny>(name).is_some()
     }
 
     /// The member, if it is there and of that type.

@@ -2,4 +2,5 @@
 
 pub mod members;
 pub mod profile;
+pub mod userinfo;
 pub mod verify;

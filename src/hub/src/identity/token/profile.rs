@@ -5,7 +5,7 @@ use crate::{
     registry::{
         definition::Definitions,
         email, normalise,
-        provider::presets::{GOOGLE, MICROSOFT_PERSONAL, MICROSOFT_PREFIX},
+        provider::{entra, presets::GOOGLE},
     },
     store::value::StoredValue,
 };
@@ -31,7 +31,7 @@ pub struct Statement {
 }
 
 /// OpenID Connect Core, section 5.1.
-const STANDARD_CLAIMS: [&str; 16] = [
+pub(super) const STANDARD_CLAIMS: [&str; 16] = [
     names::EMAIL,
     names::NAME,
     "given_name",
@@ -49,6 +49,9 @@ const STANDARD_CLAIMS: [&str; 16] = [
     "phone_number",
     "address",
 ];
+
+/// The claims that a provider can vouch for, and the member by which it does.
+pub(super) const VERIFIED_FLAGS: [(&str, &str); 2] = [(names::EMAIL, "email_verified"), ("phone_number", "phone_number_verified")];
 
 const ADDRESS_FIELDS: [&str; 6] = ["formatted", "street_address", "locality", "region", "postal_code", "country"];
 
@@ -71,18 +74,30 @@ impl Profile {
         let statements = STANDARD_CLAIMS.into_iter().filter_map(statement).collect();
         Self { provider, issuer, subject, statements, relay: says(payload, "is_private_email") }
     }
+
+    /// Adds what the token's `payload` is silent on. Userinfo verifies only the very value that it states.
+    pub(super) fn supplement(&mut self, definitions: &Definitions, payload: &Members, userinfo: &Members, now: u64) {
+        let told = Self::read(definitions, self.provider.clone(), self.issuer.clone(), String::new(), userinfo, now);
+        for told in told.statements {
+            let is_open = flag_of(told.name).is_some_and(|flag| !payload.has(flag));
+            match self.statements.iter_mut().find(|signed| signed.name == told.name) {
+                Some(signed) => signed.verified |= is_open && told.verified && signed.value == told.value,
+                None => self.statements.push(told),
+            }
+        }
+    }
 }
 
 fn is_verified(name: &str, issuer: &str, payload: &Members) -> bool {
-    match name {
-        // A Microsoft tenant's admin can write any address into an account.
-        names::EMAIL if issuer.starts_with(MICROSOFT_PREFIX) => {
-            issuer == MICROSOFT_PERSONAL || says(payload, "xms_edov")
-        }
-        names::EMAIL => says(payload, "email_verified"),
-        "phone_number" => says(payload, "phone_number_verified"),
-        _ => false,
+    // A Microsoft tenant's admin can write any address into an account.
+    if name == names::EMAIL && entra::is_its_issuer(issuer) {
+        return entra::is_personal(issuer) || says(payload, "xms_edov");
     }
+    flag_of(name).is_some_and(|flag| says(payload, flag))
+}
+
+fn flag_of(name: &str) -> Option<&'static str> {
+    VERIFIED_FLAGS.into_iter().find(|(claim, _)| *claim == name).map(|(_, flag)| flag)
 }
 
 fn is_what_was_verified(name: &str, stated: &Value, normal: &Value) -> bool {

@@ -7,6 +7,7 @@
 use super::{
     members::{self, Members, malformed},
     profile::Profile,
+    userinfo::{self, Userinfo},
 };
 use crate::{
     Result,
@@ -14,6 +15,7 @@ use crate::{
         context::Registry,
         provider::{
             config::Provider,
+            entra,
             key_ring::KnownKey,
             presets::{GOOGLE, GOOGLE_ALIAS, TENANT, TENANT_AS_PUBLISHED},
         },
@@ -37,6 +39,7 @@ pub const KEYS_TRIED: usize = 3;
 /// Only [`verify`] makes one.
 pub struct VerifiedToken {
     profile: Profile,
+    payload: Members,
     id: TokenId,
     valid_until: u64,
 }
@@ -54,6 +57,7 @@ pub fn verify(registry: &Registry, token: &str, salt: &[u8], caller: Principal, 
         // Not over the signature: anyone can turn an ES256 signature into a second valid one.
         id: TokenId(short_id(unverified.message.sha256())),
         valid_until,
+        payload: unverified.payload,
     })
 }
 
@@ -78,6 +82,21 @@ pub fn nonce(salt: &[u8; 32], caller: Principal) -> String {
 impl VerifiedToken {
     pub fn profile(&self) -> &Profile {
         &self.profile
+    }
+
+    /// Where to ask for what the provider's scopes promise and this token lacks.
+    pub fn wanted_userinfo<'r>(&self, registry: &'r Registry) -> Option<&'r str> {
+        let provider = registry.providers.get(&self.profile.provider)?;
+        let endpoint = provider.code_flow.as_ref()?.userinfo_endpoint.as_deref();
+        // Entra's userinfo holds less than its tokens do.
+        endpoint.filter(|_| !entra::is_its_issuer(&provider.issuer) && userinfo::could_add_to(&self.payload, &provider.scope))
+    }
+
+    pub fn with_userinfo(mut self, registry: &Registry, userinfo: Option<&Userinfo>, now: u64) -> Self {
+        if let Some(Userinfo(told)) = userinfo {
+            self.profile.supplement(&registry.definitions, &self.payload, told, now);
+        }
+        self
     }
 
     /// The same each time that this token is presented.
@@ -142,8 +161,17 @@ impl<'t> UnverifiedToken<'t> {
             issuer = GOOGLE.to_owned();
         }
         let exact = registry.providers.get(&issuer).filter(|_| !issuer.contains(TENANT));
-        let templated = || registry.providers.iter().find(|provider| self.is_from(&provider.issuer, &issuer));
-        Ok((exact.or_else(templated).ok_or(Cause::UnknownIssuer)?, issuer))
+        // A tenant's people may come through that tenant's own provider, or through the one for all tenants.
+        let is_addressed = |provider: &&Provider| self.check_audience(&provider.client_id).is_ok();
+        let templated = || {
+            let fits = |provider: &&Provider| provider.issuer != issuer && self.is_from(&provider.issuer, &issuer);
+            registry.providers.iter().filter(fits).find(|provider| provider.admits_people_of(&issuer))
+        };
+        let provider = match exact {
+            Some(exact) if entra::is_its_issuer(&issuer) && !is_addressed(&exact) => templated().or(Some(exact)),
+            _ => exact.or_else(templated),
+        };
+        Ok((provider.ok_or(Cause::UnknownIssuer)?, issuer))
     }
 
     /// Whether `issuer` is `template` with this token's tenant filled in.

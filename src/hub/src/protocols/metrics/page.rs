@@ -46,10 +46,11 @@ pub fn render(hub: &Hub, counters: &Counters, resources: &Resources) -> String {
 }
 
 fn by_cap(amounts: DailyCaps) -> impl Iterator<Item = (&'static str, u64)> {
-    let DailyCaps { mails, key_refreshes, stored_bytes, work_cycles, refusal_cycles } = amounts;
+    let DailyCaps { mails, key_refreshes, provider_calls, stored_bytes, work_cycles, refusal_cycles } = amounts;
     [
         ("mails", mails),
         ("key_refreshes", key_refreshes),
+        ("provider_calls", provider_calls),
         ("stored_bytes", stored_bytes),
         ("work_cycles", work_cycles),
         ("refusal_cycles", refusal_cycles),

@@ -1,6 +1,7 @@
 //! The pages, certified with their headers.
 
 use super::response::{HTML, Headers, TEXT, headers};
+use super::{callback, meta::fill};
 use attribute_hub_types::signed::Hash;
 use candid::Principal;
 use ic_certification::HashTree;
@@ -21,6 +22,8 @@ pub struct Site {
     /// Kept, because every sign-in needs it and the tree hashes it anew each time.
     hash: Hash,
     routes: BTreeMap<String, Route>,
+    /// The callback page, at every provider's own path.
+    callbacks: Option<Route>,
     not_found: Route,
 }
 
@@ -40,7 +43,7 @@ impl Site {
             not_found.into(),
         );
         let mut site =
-            Self { tree: HttpCertificationTree::default(), hash: Hash::default(), routes: BTreeMap::new(), not_found };
+            Self { tree: HttpCertificationTree::default(), hash: Hash::default(), routes: BTreeMap::new(), callbacks: None, not_found };
         site.tree.insert(&site.not_found.entry);
         let about_hub = format!("{hub} {}", hex::encode(root_key));
         for (path, content) in FILES {
@@ -49,6 +52,7 @@ impl Site {
                 None => site.add_asset(path, content),
             }
         }
+        site.add_callbacks();
         site.hash = site.tree.root_hash();
         site
     }
@@ -78,7 +82,9 @@ impl Site {
         // The certified tree does not tell one slash from several.
         let mut letters: Vec<char> = path.chars().collect();
         letters.dedup_by(|next, last| *next == '/' && *last == '/');
-        let route = self.routes.get(&String::from_iter(letters)).unwrap_or(&self.not_found);
+        let plain = String::from_iter(letters);
+        let callback = self.callbacks.as_ref().filter(|_| callback::is_at(&plain));
+        let route = self.routes.get(&plain).or(callback).unwrap_or(&self.not_found);
         let mut response = route.response.clone();
         if let Ok(witness) = self.tree.witness(&route.entry, path) {
             let witness = among_the_rest(witness);
@@ -93,6 +99,14 @@ impl Site {
         for path in paths {
             self.add(path, headers(HTML, "no-cache"), html.as_bytes().to_vec().into());
         }
+    }
+
+    fn add_callbacks(&mut self) {
+        let Some(html) = self.page(callback::PATH).map(Cow::into_owned) else { return };
+        let path = HttpCertificationPath::wildcard(callback::PATH);
+        let route = Route::new(path, StatusCode::OK, headers(HTML, "no-cache"), html.into_bytes().into());
+        self.tree.insert(&route.entry);
+        self.callbacks = Some(route);
     }
 
     fn add_asset(&mut self, path: &str, gzipped: &'static [u8]) {
@@ -127,12 +141,6 @@ impl Route {
             .expect("the response carries its expression");
         Self { response, entry: HttpCertificationTreeEntry::new(path, certification) }
     }
-}
-
-/// Fills in a page's empty `<meta>` of that name. `content` must need no escaping but of `&`.
-pub(super) fn fill(html: &str, name: &str, content: &str) -> String {
-    let start = format!(r#"<meta name="{name}" content=""#);
-    html.replacen(&format!("{start}\""), &format!("{start}{}\"", content.replace('&', "&amp;")), 1)
 }
 
 fn content_type(path: &str) -> &'static str {

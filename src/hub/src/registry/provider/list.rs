@@ -1,6 +1,7 @@
 //! The hub's providers, and how they are added, changed and removed.
 
 use super::{
+    code_flow::redirect_path,
     config::{Fetched, Provider},
     presets::PRESETS,
 };
@@ -45,9 +46,14 @@ impl Providers {
         self.get(issuer).map_or(issuer, |provider| &provider.name).to_owned()
     }
 
-    /// Whether the hub has room for this provider, and for its short name.
+    /// Whether the hub has room for this provider, its redirect path and its short name.
     pub fn check_fits(&self, new: &Provider) -> Result<()> {
         limits::PROVIDERS.check(self.iter().filter(|other| other.issuer != new.issuer).count() + 1)?;
+        let path_of = |provider: &Provider| provider.code_flow.as_ref().map(|_| redirect_path(&provider.issuer));
+        let path = path_of(new);
+        if path.is_some() && self.iter().any(|other| other.issuer != new.issuer && path_of(other) == path) {
+            return Err(Cause::invalid("issuer", "its redirect path would be that of another provider"));
+        }
         let Some(short_name) = &new.short_name else { return Ok(()) };
         let by_provider = self.by_short_name(short_name).map(|other| other.issuer.as_str());
         let by_preset = PRESETS.iter().find(|preset| preset.short_name == short_name).map(|preset| preset.issuer);
@@ -117,6 +123,13 @@ impl Providers {
         Ok(provider)
     }
 
+    pub fn set_warning(&mut self, store: &mut Store, issuer: &str, warning: Option<String>) {
+        if let Some(provider) = self.0.iter_mut().find(|one| one.issuer == issuer && one.warning != warning) {
+            provider.warning = warning;
+            PROVIDERS.put(store, provider.id(), provider);
+        }
+    }
+
     /// Lets a provider's waits between failed fetches start from the shortest again.
     pub fn forget_failures(&mut self, store: &mut Store, id: ProviderId) {
         if let Some(provider) = self.0.iter_mut().find(|provider| provider.id() == id) {
@@ -141,7 +154,8 @@ impl Providers {
 
 fn schedule_fetch(store: &mut Store, provider: &Provider) {
     let job = Job::FetchKeys(provider.id());
-    match provider.keys.next_fetch(store.now) {
+    let is_unread = provider.needs_discovery() && provider.keys.failure.is_none();
+    match if is_unread { Some(store.now) } else { provider.keys.next_fetch(store.now) } {
         Some(time) => store.schedule.finish(job, Some(time)),
         None => store.schedule.park(job, store.now),
     }

@@ -16,6 +16,7 @@ use attribute_hub_types::api::DailyCaps;
 pub enum Dear {
     Mails,
     KeyRefreshes,
+    ProviderCalls,
     StoredBytes,
     WorkCycles,
 }
@@ -31,7 +32,7 @@ pub enum Share {
 pub struct Usage {
     day: u64,
     /// By what is dear, and by share.
-    drawn: [[u64; 3]; 4],
+    drawn: [[u64; 3]; 5],
     pub(super) refusal_cycles: u64,
 }
 
@@ -41,6 +42,7 @@ impl Dear {
         match self {
             Self::Mails => "mailed codes on this hub",
             Self::KeyRefreshes => "key refreshes on this hub",
+            Self::ProviderCalls => "calls to providers on this hub",
             Self::StoredBytes => "new records on this hub",
             Self::WorkCycles => "costly calls on this hub",
         }
@@ -51,6 +53,7 @@ impl Dear {
         let amount = match self {
             Self::Mails => 3,
             Self::KeyRefreshes => 1,
+            Self::ProviderCalls => 4,
             Self::StoredBytes => 64 * 1024,
             Self::WorkCycles => 1_000_000_000,
         };
@@ -61,6 +64,7 @@ impl Dear {
         match self {
             Self::Mails => caps.mails,
             Self::KeyRefreshes => caps.key_refreshes,
+            Self::ProviderCalls => caps.provider_calls,
             Self::StoredBytes => caps.stored_bytes,
             Self::WorkCycles => caps.work_cycles,
         }
@@ -103,6 +107,7 @@ impl Usage {
         DailyCaps {
             mails: total(Dear::Mails),
             key_refreshes: total(Dear::KeyRefreshes),
+            provider_calls: total(Dear::ProviderCalls),
             stored_bytes: total(Dear::StoredBytes),
             work_cycles: total(Dear::WorkCycles),
             refusal_cycles: self.refusal_cycles,

@@ -31,6 +31,8 @@ pub struct Ledger {
     today: Usage,
     /// Keeps a flood from sending a day's open share of mail within minutes.
     mail_pace: Bucket,
+    /// The same for calls to providers, so that sign-ins go on soon after a flood has ended.
+    provider_pace: Bucket,
 }
 
 /// What is known of a message before it runs.
@@ -52,6 +54,7 @@ impl Ledger {
             tallies: Tallies::default(),
             today: Usage::default(),
             mail_pace: Bucket::default(),
+            provider_pace: Bucket::default(),
         }
     }
 
@@ -155,6 +158,21 @@ impl Ledger {
         }
         let payer = payer.ok_or_else(|| self.capped(Dear::KeyRefreshes))?;
         self.take_from_reserve(Dear::KeyRefreshes, payer)
+    }
+
+    /// Takes one outcall for a code or for userinfo. Only someone who is known can draw on the reserve.
+    pub fn take_provider_call(&mut self, payer: Option<Payer>) -> Result<()> {
+        let open_half = self.caps.provider_calls.div_ceil(2).max(1);
+        let pace = Budget { at_once: open_half.div_ceil(4), per_day: open_half - open_half / 4 };
+        let has_room = self.today.has_room(Dear::ProviderCalls, Share::Open, &self.caps);
+        let retry_at = if has_room { pace.available_at(self.provider_pace) } else { next_midnight(self.now) };
+        if retry_at <= self.now {
+            pace.charge(&mut self.provider_pace, 1, self.now);
+            self.today.draw(Dear::ProviderCalls, Share::Open, 1);
+            return Ok(());
+        }
+        let taken = payer.and_then(|payer| self.take_from_reserve(Dear::ProviderCalls, payer).ok());
+        taken.ok_or_else(|| Cause::RateLimited { limit: Dear::ProviderCalls.name().to_owned(), retry_at })
     }
 
     /// Takes one turn of a rate. It stays taken if the call is then refused.

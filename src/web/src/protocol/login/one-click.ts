@@ -1,10 +1,9 @@
 // In the 1-click flow the sign-in window itself goes to the provider, and comes back with a token.
 
-import { fromHex, toHex } from "../../hub/bytes.ts";
 import { PlainError } from "../../hub/errors.ts";
 import type { Provider } from "../../hub/types.ts";
 import type { Channel } from "../app/request.ts";
-import { newTokenRequest, tokenIn } from "../provider/openid.ts";
+import { checkAnswer, newTokenRequest, tokenIn } from "../provider/openid.ts";
 import { type FinishedTrip, savedTrip, type Trip } from "../provider/trip.ts";
 import { newLoginKey } from "./login.ts";
 import type { BoundToken } from "./sign-in.ts";
@@ -34,20 +33,21 @@ export function noteThatOpenerWasCut({ issuer }: Trip): void {
 
 export async function leaveFor(provider: Provider, channel: Channel): Promise<never> {
   const loginKey = await newLoginKey();
-  const { url, state, salt } = await newTokenRequest(provider, loginKey);
-  await writeSigningKey(parkedName(state), loginKey);
-  savedTrip.write({ state, saltHex: toHex(salt), issuer: provider.issuer, providerName: provider.name });
+  const { url, awaited } = await newTokenRequest(provider, loginKey);
+  await writeSigningKey(parkedName(awaited.state), loginKey);
+  savedTrip.write(awaited);
   channel.save();
   location.replace(url);
   return new Promise(() => {});
 }
 
-export async function tokenFromTrip({ state, saltHex, providerName, answer }: FinishedTrip): Promise<BoundToken> {
+export async function tokenFromTrip(trip: FinishedTrip): Promise<BoundToken> {
+  const { state, answer } = trip;
   const parked = await readSigningKey(parkedName(state));
   if (parked) await deleteSigningKey(parkedName(state));
-  const token = tokenIn(answer, fromHex(saltHex), providerName);
+  checkAnswer(answer, trip);
   if (!parked) throw new PlainError("That sign-in took too long. Try again.");
-  return { loginKey: parked.signingKey, token };
+  return { loginKey: parked.signingKey, token: await tokenIn(answer, trip, parked.signingKey) };
 }
 
 /** Where the signing key waits while the window is away. */

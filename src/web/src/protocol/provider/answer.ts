@@ -2,7 +2,12 @@
 
 export interface ProviderAnswer {
   state: string;
+  /** Where it arrived. */
+  path?: string;
   idToken?: string;
+  code?: string;
+  /** RFC 9207. */
+  iss?: string;
   error?: string;
   errorDescription?: string;
   /** Apple's JSON with the person's name. */
@@ -48,8 +53,9 @@ export function handOver(answer: ProviderAnswer): Promise<void> {
 /** The answer that came with this page. It leaves the document and the address bar. */
 export function takeAnswer(): ProviderAnswer {
   const posted = document.querySelector<HTMLMetaElement>('meta[name="posted"]');
-  // Some providers put an error in the query, whatever they were asked for.
-  const answer = readAnswer(posted?.content || location.hash.slice(1) || location.search);
+  // Some providers put an error in the query, whatever they were asked for, and some add a fragment of their own.
+  const parts = [posted?.content ?? "", location.hash.slice(1), location.search].map(readAnswer);
+  const answer = { ...(parts.find(({ state }) => state) ?? parts[0]), path: location.pathname };
   posted?.remove();
   history.replaceState(null, "", location.pathname);
   return answer;
@@ -66,6 +72,8 @@ function readAnswer(encoded: string): ProviderAnswer {
   return {
     state: field("state") ?? "",
     idToken: field("id_token"),
+    code: field("code"),
+    iss: field("iss"),
     error: field("error"),
     errorDescription: field("error_description"),
     user: field("user"),

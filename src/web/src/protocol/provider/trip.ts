@@ -1,12 +1,9 @@
 import { WindowStorage } from "../window-storage.ts";
 import type { ProviderAnswer } from "./answer.ts";
+import type { AwaitedAnswer } from "./openid.ts";
 
 /** The sign-in window's own visit to a provider, in the 1-click flow. */
-export interface Trip {
-  state: string;
-  saltHex: string;
-  issuer: string;
-  providerName: string;
+export interface Trip extends AwaitedAnswer {
   /** Set by /callback, and taken by the very next page. */
   answer?: ProviderAnswer;
 }

@@ -1,8 +1,8 @@
 <script lang="ts">
 import { untrack } from "svelte";
 import { Cancelled, causedBy, PlainError } from "../../hub/errors.ts";
-import { caseOf, opt, type Provider, type ProviderConfig } from "../../hub/types.ts";
-import { toWords } from "../../state/admin/input.ts";
+import type { Provider } from "../../hub/types.ts";
+import { redirectPath, toConfig, toForm } from "../../state/admin/provider-form.ts";
 import { currentLogin } from "../../state/frame/current-login.svelte.ts";
 import Copyable from "../frame/Copyable.svelte";
 import FormDialog from "../frame/FormDialog.svelte";
@@ -21,19 +21,8 @@ const PRESETS = [
 const before = untrack(() => provider);
 const presets = PRESETS.filter((preset) => !taken.some(({ issuer }) => issuer === preset.issuer));
 let preset = $state(before ? "" : (presets[0]?.issuer ?? ""));
-let form = $state({
-  issuer: before?.issuer ?? "",
-  name: before?.name ?? "",
-  clientId: before?.client_id ?? "",
-  implicit: before?.implicit_consent ?? false,
-  weight: before?.weight ?? 50,
-  shortName: before?.short_name[0] ?? "",
-  signingKeysUrl: before?.jwks_uri[0] ?? "",
-  signInUrl: before?.authorization_endpoint[0] ?? "",
-  mode: before ? caseOf(before.response_mode) : "",
-  seedSigningKeys: "",
-  emailDomains: before?.email_domains[0]?.join(", ") ?? "",
-});
+let form = $state(toForm(before));
+const hasSecret = before?.code_flow[0]?.has_secret ?? false;
 /** The client ID of which the hub has said that it may lock people out. */
 let warnedOf: string | undefined = $state();
 const showsWarning = $derived(warnedOf === form.clientId);
@@ -41,26 +30,14 @@ const showsWarning = $derived(warnedOf === form.clientId);
 if (!before) applyPreset();
 
 function applyPreset(): void {
-  Object.assign(form, presets.find(({ issuer }) => issuer === preset) ?? { name: "", issuer: "", implicit: false });
+  const picked = presets.find(({ issuer }) => issuer === preset);
+  // A preset hands the page its token, which takes no secret and no outcall.
+  Object.assign(form, picked ?? { name: "", issuer: "", implicit: false }, { flow: picked ? "Hybrid" : "Code" });
 }
 
 async function save(): Promise<void> {
-  const given = (text: string): [] | [string] => opt(text.trim() || undefined);
-  const config: ProviderConfig = {
-    issuer: form.issuer.trim(),
-    name: form.name,
-    client_id: form.clientId,
-    implicit_consent: [form.implicit],
-    weight: [form.weight],
-    short_name: given(form.shortName),
-    jwks_uri: given(form.signingKeysUrl),
-    authorization_endpoint: given(form.signInUrl),
-    response_mode: form.mode === "" ? [] : [form.mode === "FormPost" ? { FormPost: null } : { Fragment: null }],
-    seed_keys: given(form.seedSigningKeys),
-    email_domains: [toWords(form.emailDomains)],
-    // While the warning shows, the form cannot be sent without its box ticked.
-    confirm_lock_out: [showsWarning],
-  };
+  // While the warning shows, the form cannot be sent without its box ticked.
+  const config = toConfig(form, before, showsWarning);
   if (taken.some(({ issuer }) => issuer === config.issuer))
     throw new PlainError("That issuer is set up already. Edit it instead.");
   try {
@@ -88,8 +65,16 @@ async function save(): Promise<void> {
   {/if}
   <label class="field">Issuer <input required inputmode="url" spellcheck="false" readonly={before !== undefined || preset !== ""} bind:value={form.issuer} /></label>
   <label class="field">Name on the button <input required bind:value={form.name} /></label>
-  <Copyable label="Redirect address to register" text="{location.origin}/callback" />
+  {#if form.issuer.trim()}<Copyable label="Redirect address to register" text={location.origin + redirectPath(form)} />{/if}
   <label class="field">Client ID <input required autocomplete="off" spellcheck="false" bind:value={form.clientId} /></label>
+  {#if form.flow === "Code"}
+    <label class="field">
+      <span>Client secret <span class="hint">({hasSecret ? "empty keeps the one that is set" : "empty for a public client"})</span></span>
+      <input type="password" autocomplete="new-password" disabled={form.dropsSecret} bind:value={form.secret} />
+      <span class="hint">It is never shown again. Those who run the network's nodes can read it.</span>
+    </label>
+    {#if hasSecret}<label class="choice"><input type="checkbox" bind:checked={form.dropsSecret} /> Remove the secret</label>{/if}
+  {/if}
   <label class="choice">
     <input type="checkbox" bind:checked={form.implicit} />
     <span>Share email and name without asking <span class="hint">In a 1-click sign-in only. An earlier refusal always wins.</span></span>
@@ -103,17 +88,37 @@ async function save(): Promise<void> {
     <div class="stack">
       <p class="hint">What you leave empty comes from the preset or the provider's discovery document.</p>
       <label class="field">
+        <span>Flow <span class="hint">(each has its own redirect address)</span></span>
+        <select bind:value={form.flow}>
+          <option value="Code">Code with PKCE</option>
+          <option value="Hybrid">Hybrid: an ID token in the browser</option>
+        </select>
+      </label>
+      <label class="field">Scopes <input autocapitalize="none" spellcheck="false" placeholder="openid email profile" bind:value={form.scopes} /></label>
+      <label class="field">
         <span>Weight in a value's quality, 0 to 100 <span class="hint">(at 0 it only reports, and verifies nothing)</span></span>
         <input type="number" required min="0" max="100" bind:value={form.weight} />
       </label>
       <label class="field">Short name in keys <input spellcheck="false" bind:value={form.shortName} /></label>
       <label class="field">Key set address (jwks_uri) <input inputmode="url" spellcheck="false" bind:value={form.signingKeysUrl} /></label>
       <label class="field">Authorization endpoint <input inputmode="url" spellcheck="false" bind:value={form.signInUrl} /></label>
+      {#if form.flow === "Code"}
+        <label class="field">Token endpoint <input inputmode="url" spellcheck="false" bind:value={form.tokenUrl} /></label>
+        <label class="field">Userinfo endpoint <input inputmode="url" spellcheck="false" bind:value={form.userinfoUrl} /></label>
+        <label class="field">
+          How the secret is sent
+          <select bind:value={form.clientAuth}>
+            <option value="">Automatic</option>
+            <option value="Basic">In a header (client_secret_basic)</option>
+            <option value="Post">In the form (client_secret_post)</option>
+          </select>
+        </label>
+      {/if}
       <label class="field">
         Response mode
         <select bind:value={form.mode}>
           <option value="">Automatic</option>
-          <option value="Fragment">Fragment</option>
+          <option value="Fragment">{form.flow === "Code" ? "Query" : "Fragment"}</option>
           <option value="FormPost">Form post</option>
         </select>
       </label>

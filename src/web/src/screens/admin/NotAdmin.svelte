@@ -28,6 +28,10 @@ function check(): void {
     <p>If there is no admin yet, a controller of the hub adds the first. The command replaces the whole list of admins.</p>
     <Copyable label="Command for a controller" text={`icp canister call ${hubId} update_settings '(record { admins = opt vec { principal "${id}" } })'`} />
     <p class="hint">Add the option that names your network, such as -e ic.</p>
+    {#if location.hostname.endsWith("localhost")}
+      <p>If you deployed with the anonymous identity, as icp does by default, run this instead.</p>
+      <Copyable label="Command after an anonymous deploy" text={`icp deploy hub --args '(opt record { settings = opt record { admins = opt vec { principal "${id}" } } })'`} />
+    {/if}
     <div class="row">
       <button type="button" class="primary" aria-disabled={task.busy} onclick={check}>Check again</button>
       <a class="button" href="/">My account</a>

@@ -67,7 +67,7 @@ function askToEndImplicitConsent({ issuer, name }: Provider): void {
     {:else}
       <ul class="items">
         {#each providers as provider (provider.issuer)}
-          {@const { name, key_ids, keys_fetched_at: [fetchedAt], fetch_failure: [failure] } = provider}
+          {@const { name, key_ids, keys_fetched_at: [fetchedAt], fetch_failure: [failure], code_flow: [codeFlow], warning: [warning] } = provider}
           <li>
             <div class="about">
               <div class="row">
@@ -85,6 +85,12 @@ function askToEndImplicitConsent({ issuer, name }: Provider): void {
                 <dd>{provider.issuer}</dd>
                 <dt>Client ID</dt>
                 <dd>{provider.client_id}</dd>
+                <dt>Flow</dt>
+                <dd>{codeFlow ? `Code, ${codeFlow.has_secret ? "with a secret" : "as a public client"}` : "Hybrid"}</dd>
+                <dt>Redirect address</dt>
+                <dd>{location.origin}{codeFlow?.redirect_path ?? "/callback"}</dd>
+                <dt>Scopes</dt>
+                <dd>{provider.scope}</dd>
                 <dt>1-click</dt>
                 <dd>{provider.implicit_consent ? "Shares email and name without asking" : "Asks before sharing"}</dd>
                 <dt>Weight</dt>
@@ -97,6 +103,7 @@ function askToEndImplicitConsent({ issuer, name }: Provider): void {
                 <dd>{fetchedAt ? timeText(fetchedAt) : "Never"}</dd>
               </dl>
               {#if failure}<p class="notice warning">The last try to read its keys failed: {failure}. The hub tries again by itself.</p>{/if}
+              {#if warning}<p class="notice warning">Sign-ins may fail or lack details: {warning}.</p>{/if}
               {#if key_ids.length > 0}
                 <details>
                   <summary>{countText(key_ids.length, "key")}</summary>

@@ -9,16 +9,16 @@ import ProviderWindow from "./ProviderWindow.svelte";
 export function throughWindowOf(provider: Provider): TokenSource {
   return async (caller) => {
     const request = await newTokenRequest(provider, caller);
-    return tokenIn(await waitInDialog(provider.name, request), request.salt, provider.name);
+    return tokenIn(await waitInDialog(provider.name, request), request.awaited, caller);
   };
 }
 
-async function waitInDialog(name: string, { url, state }: TokenRequest): Promise<ProviderAnswer> {
+async function waitInDialog(name: string, { url, awaited }: TokenRequest): Promise<ProviderAnswer> {
   let stopListening: (() => void) | undefined;
   let dialog: object | undefined;
   try {
     return await new Promise<ProviderAnswer>((resolve, reject) => {
-      stopListening = listenForAnswer(state, resolve);
+      stopListening = listenForAnswer(awaited.state, resolve);
       const props = { name, url, oncancel: () => reject(new Cancelled()) };
       dialog = mount(ProviderWindow, { target: document.body, props });
     });

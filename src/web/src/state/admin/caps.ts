@@ -52,6 +52,15 @@ export const CAPS: Cap[] = [
     units: [{ name: "refreshes", size: 1 }],
   },
   {
+    field: "provider_calls",
+    title: "Calls to providers",
+    hint: "Times that the hub redeems a code or reads a person's details at a provider with the code flow.",
+    atZero: "Nobody can sign in with a provider whose code the hub must redeem, and details that are not in a token are left out.",
+    byDefault: 8000n,
+    hasReserve: true,
+    units: [{ name: "calls", size: 1 }],
+  },
+  {
     field: "stored_bytes",
     title: "New records",
     hint: "What people add to the hub's storage.",
@@ -106,6 +115,7 @@ export function setCap(hub: Hub, cap: Cap, units: number): ReturnType<Hub["set_d
   const unchanged = {
     mails: [],
     key_refreshes: [],
+    provider_calls: [],
     stored_bytes: [],
     work_cycles: [],
     refusal_cycles: [],

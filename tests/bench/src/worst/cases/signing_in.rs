@@ -7,12 +7,13 @@ use crate::worst::{
     registry,
     stage::Backstage,
 };
-use attribute_hub::flows::{methods, own_claims};
+use attribute_hub::{flows::{methods, own_claims}, registry::provider::code_flow::redirect_path};
 use hub_e2e::*;
 
 pub const CASES: &[Case] = &[
     ("signing in with a token", with_a_token),
     ("signing in with a token at a new app", with_a_token_at_a_new_app),
+    ("redeeming a code", redeeming_a_code),
     ("signing in with a passkey", with_a_passkey),
     ("replacing methods", replacing_methods),
     ("signing out and up", signing_out_and_up),
@@ -30,15 +31,38 @@ fn with_a_token_at_a_new_app(backstage: Backstage) {
 /// The token changes every claim of its account.
 fn presenting_a_token(mut backstage: Backstage, origin: &str) -> Outcome {
     let fullest = backstage.fullest;
-    backstage.as_person(OWNER, own_claims::delete, ById { id: fullest.own_claims().last().unwrap().id });
+    for unsigned in fullest.own_claims().iter().rev().take(3) {
+        backstage.as_person(OWNER, own_claims::delete, ById { id: unsigned.id });
+    }
     let stage = backstage.enter().with_signatures();
     let login = stage.world.stranger();
+    let unsigned = |tag| largest::text(tag).as_text().map(String::from);
+    let userinfo = registry::userinfo(fullest.filling);
+    stage.world.replica.map_url(largest::USERINFO_URL, &stage.world.server.serve("/userinfo", 200, &userinfo));
     let arg = SignInOpenId {
         app: Some(largest::request(origin, &fullest.requested_keys())),
-        unsigned_name: largest::text("unsigned").as_text().map(String::from),
+        unsigned_name: unsigned("name"),
+        unsigned_name_parts: Some(NameParts { given: unsigned("given"), family: unsigned("family") }),
+        access_token: Some("a".repeat(limits::ACCESS_TOKEN_BYTES.max)),
         ..presenting(registry::token(fullest.filling, 0, login.principal(), stage.world.now()))
     };
     stage.measure(|| login.sign_in_openid(arg)).unwrap().app.unwrap()
+}
+
+fn redeeming_a_code(backstage: Backstage) {
+    let stage = backstage.enter();
+    let (login, issuer) = (stage.world.stranger(), largest::provider(0).issuer);
+    let id_token = registry::token_within(limits::ANSWER_BYTES - 512, stage.fullest.filling, 0, login.principal(), stage.world.now());
+    let answer = stage.world.server.serve("/token", 200, &json!({ "id_token": id_token }).to_string());
+    stage.world.replica.map_url(largest::TOKEN_URL, &answer);
+    let arg = RedeemCode {
+        redirect_uri: format!("https://hub.example{}", redirect_path(&issuer)),
+        issuer,
+        code: "<".repeat(limits::CODE_BYTES.max),
+        code_verifier: "v".repeat(128),
+        salt: SALT.to_vec().into(),
+    };
+    stage.measure(|| login.redeem_code(arg)).unwrap();
 }
 
 /// First at an app that has yet to ask, so that the answer is a consent screen.
@@ -69,7 +93,7 @@ fn replacing_methods(mut backstage: Backstage) {
         owner.add_key(new).unwrap();
         owner.find_passkey(FindPasskey { credential_id }).unwrap();
         owner.remove_method(ById { id: account.id }).unwrap();
-        owner.link_openid(LinkOpenId { id_token, salt: SALT.to_vec().into(), unsigned_name: None }).unwrap();
+        owner.link_openid(LinkOpenId { id_token, salt: SALT.to_vec().into(), ..LinkOpenId::default() }).unwrap();
     });
 }
 

@@ -42,7 +42,7 @@ fn an_account_whose_anchor_holds_anything_cannot_be_linked_away() {
 fn linking_needs_a_token_for_the_login_itself() {
     let world = World::new();
     let stolen = world.token(&world.stranger(), "bo", json!({}));
-    let link = LinkOpenId { id_token: stolen.id_token, salt: stolen.salt, unsigned_name: None };
+    let link = LinkOpenId { id_token: stolen.id_token, salt: stolen.salt, ..LinkOpenId::default() };
     refused!(world.sign_in("ada").link_openid(link), Cause::WrongNonce);
 }
 

@@ -24,7 +24,7 @@ fn a_token_that_linked_an_account_cannot_bring_its_login_back() {
     let ada = world.sign_in("ada");
     let token = world.token(&ada, "ada at work", json!({}));
     let SignInOpenId { id_token, salt, .. } = token.clone();
-    ada.link_openid(LinkOpenId { id_token, salt, unsigned_name: None }).unwrap();
+    ada.link_openid(LinkOpenId { id_token, salt, ..LinkOpenId::default() }).unwrap();
     ada.sign_out(SignOut { everywhere: true }).unwrap();
     refused!(ada.sign_in_openid(token), Cause::TokenSignedOut);
 }

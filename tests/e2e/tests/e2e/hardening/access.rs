@@ -3,6 +3,7 @@
 use crate::{
     agent::{inviting, relate},
     browser::sessions,
+    interop,
     issuers::email,
 };
 use candid::{CandidType, Deserialize, Reserved, encode_args, encode_one};
@@ -141,13 +142,17 @@ fn entry(method: &str, scene: &Scene, caller: &Caller) -> (&'static [Kind], Vec<
             with(ANYONE, Http { method: "GET", url: "/callback", headers: Vec::new(), body: Vec::new() })
         }
         "sign_in_openid" => with(NEWCOMERS, token),
+        "redeem_code" => {
+            world.admin().set_provider(interop::publish(world, json!({}))).unwrap();
+            with(NEWCOMERS, interop::code_for(world, caller, json!({})))
+        }
         "sign_up" => with(NEWCOMERS, SignUp { key: passkey(&fresh, &unique), app: None }),
         "sign_in_key" => with(&[Passkey], SignInKey { login_key: fresh.public_key().into(), app: None }),
         "get_me" | "list_claims" | "list_personas" => (LOGINS, nothing),
         "export_data" | "list_connections" | "list_removed_connections" | "list_history" | "list_relations" => {
             with(LOGINS, page)
         }
-        "link_openid" => with(LOGINS, LinkOpenId { id_token: token.id_token, salt: token.salt, unsigned_name: None }),
+        "link_openid" => with(LOGINS, LinkOpenId { id_token: token.id_token, salt: token.salt, ..LinkOpenId::default() }),
         "add_key" => with(LOGINS, passkey(&fresh, &unique)),
         "sign_out" => with(LOGINS, SignOut { everywhere: false }),
         "set_terms" => with(LOGINS, Terms::default()),

@@ -26,9 +26,15 @@ fn an_argument_with_every_part_at_its_limit_fits_its_method() {
     let app = request(&origin, &keys(REQUEST_KEYS.max)).with_backend(principal(0));
     let (id_token, unsigned_name) = ("t".repeat(TOKEN_BYTES.max), Some("n".repeat(VALUE_BYTES.max)));
 
-    let token = SignInOpenId { unsigned_name: unsigned_name.clone(), ..presenting(id_token.clone()) };
+    let unsigned_name_parts = Some(NameParts { given: unsigned_name.clone(), family: unsigned_name.clone() });
+    let access_token = Some("a".repeat(ACCESS_TOKEN_BYTES.max));
+    let link = LinkOpenId { id_token, salt: secret(), unsigned_name, unsigned_name_parts, access_token };
+    fits("link_openid", link.clone());
+    let LinkOpenId { id_token, salt, unsigned_name, unsigned_name_parts, access_token } = link;
+    let token = SignInOpenId { id_token, salt, unsigned_name, unsigned_name_parts, access_token, ..Default::default() };
     fits("sign_in_openid", SignInOpenId { app: Some(app.clone()), ..token });
-    fits("link_openid", LinkOpenId { id_token, salt: secret(), unsigned_name });
+    let (code, code_verifier) = ("c".repeat(CODE_BYTES.max), "v".repeat(128));
+    fits("redeem_code", RedeemCode { issuer: provider(0).issuer, code, code_verifier, redirect_uri: url(0), salt: secret() });
     fits("sign_in_key", SignInKey { login_key: public_key(0).into(), app: Some(app.clone()) });
     fits("sign_up", SignUp { key: authenticator(0), app: Some(app.clone()) });
     fits("add_key", authenticator(0));

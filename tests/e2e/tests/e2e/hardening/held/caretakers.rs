@@ -19,9 +19,10 @@ fn a_caretaker_reads_the_workload_restarts_jobs_and_lowers_each_cap_but_raises_n
     assert_eq!((me.is_caretaker, me.is_admin), (Some(true), false));
     cy.get_workload().unwrap();
     cy.restart_jobs().unwrap();
-    let fields: [fn(&mut DailyCapsChange) -> &mut Option<u64>; 5] = [
+    let fields: [fn(&mut DailyCapsChange) -> &mut Option<u64>; 6] = [
         |caps| &mut caps.mails,
         |caps| &mut caps.key_refreshes,
+        |caps| &mut caps.provider_calls,
         |caps| &mut caps.stored_bytes,
         |caps| &mut caps.work_cycles,
         |caps| &mut caps.refusal_cycles,

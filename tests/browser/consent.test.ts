@@ -151,7 +151,7 @@ test("a typed email is shared only after its mailed code, and a typed address go
   await enter(code.replace(/\d/, (digit) => (Number(digit) + 1) % 10));
   await hubWindow.getByText(/That is not the code\. You can try \d more times/).waitFor();
   await inspect(hubWindow, "consent-typing");
-  await enter(` ${code} `);
+  await enter(` ${code.replace(/\d/g, (digit) => "٠١٢٣٤٥٦٧٨٩"[digit])} `);
   await question(hubWindow, "Verified email").getByText("Verified", { exact: true }).waitFor();
 
   await hubWindow.getByLabel("Street").fill("Bahnhofstrasse 1");

@@ -44,7 +44,15 @@ async function oneClick(account) {
 
   const login = hub(agent(page));
   const { app: outcome } = ok(
-    await login.sign_in_openid({ id_token, salt, unsigned_name: [], unsigned_name_parts: [], access_token: [], app: [request], implicit_consent: [] }),
+    await login.sign_in_openid({
+      id_token,
+      salt,
+      unsigned_name: [],
+      unsigned_name_parts: [],
+      access_token: [],
+      app: [request],
+      implicit_consent: [],
+    }),
   );
   assert.ok(outcome[0] && "Prepared" in outcome[0], "the hub asked for consent");
   const signed = ok(await login.get_signed(outcome[0].Prepared));

@@ -15,7 +15,16 @@ const updates = () => world.replica.updateCalls(world.hub.id);
 /** For the length of the test. */
 async function setProvider(t, { issuer }, client_id, name = "Work") {
   const client_secret = client_id === "confidential" ? [SECRET] : [];
-  ok(await world.hub.admin.set_provider({ ...NOTHING_NAMED, issuer, name, client_id, client_secret, flow: [{ Code: null }] }));
+  ok(
+    await world.hub.admin.set_provider({
+      ...NOTHING_NAMED,
+      issuer,
+      name,
+      client_id,
+      client_secret,
+      flow: [{ Code: null }],
+    }),
+  );
   t.after(() => world.hub.admin.remove_provider({ issuer }));
 }
 
@@ -57,13 +66,16 @@ test("where a public client has CORS the page redeems the code, and the hub stil
   await logInAtOidcProvider(journey.providerWindow, "zoe");
   await assertZoeSignsIn(journey);
   assert.ok(!(await updates()).includes("redeem_code"));
-  const callers = (wanted) => new Set(provider.requests.filter(({ path }) => path === wanted).map(({ fromPage }) => fromPage));
+  const callers = (wanted) =>
+    new Set(provider.requests.filter(({ path }) => path === wanted).map(({ fromPage }) => fromPage));
   assert.deepEqual([callers("/token"), callers("/me")], [new Set([true]), new Set([false])]);
 });
 
 test("a 1-click sign-in that takes the window to the provider works with the code flow", async (t) => {
   // The hub's window goes straight there only if the provider promises to show its page.
-  const provider = await startOidcProvider(world, CLIENTS, { discovery: { prompt_values_supported: ["select_account"] } });
+  const provider = await startOidcProvider(world, CLIENTS, {
+    discovery: { prompt_values_supported: ["select_account"] },
+  });
   await setProvider(t, provider, "confidential");
   const { visitor, app } = await meet(world, t);
   await visitor.context.route(/\/auth\?.*prompt=/, (route) =>
@@ -96,7 +108,10 @@ test("a code that comes on another provider's path, or under another issuer or n
     await sees(hubWindow.getByRole("alert"), "That answer did not come from Work");
     assert.deepEqual(await updates(), []);
   }
-  assert.deepEqual([...asked.requests, ...other.requests].filter(({ path }) => path === "/token"), []);
+  assert.deepEqual(
+    [...asked.requests, ...other.requests].filter(({ path }) => path === "/token"),
+    [],
+  );
 });
 
 test("a provider's own reason is shown as text, whether it refuses the person or the code", async (t) => {
@@ -108,7 +123,11 @@ test("a provider's own reason is shown as text, whether it refuses the person or
 
   await visitor.context.route(/\/auth\?/, (route) => {
     const state = new URL(route.request().url()).searchParams.get("state");
-    const answer = new URLSearchParams({ state, error: "access_denied", error_description: "<b>Not</b> assigned to this app" });
+    const answer = new URLSearchParams({
+      state,
+      error: "access_denied",
+      error_description: "<b>Not</b> assigned to this app",
+    });
     return route.fulfill({ status: 302, headers: { location: `${provider.redirectUri}?${answer}` } });
   });
   await button(hubWindow, "Continue with Work").click();

@@ -24,7 +24,11 @@ export async function startOidcProvider(world, clients, settings = {}) {
   const issuer = `http://127.0.0.1:${port}`;
   const redirectUri = `${world.hub.url}/callback/127.0.0.1-${port}`;
   const provider = new OidcProvider(issuer, {
-    clients: Object.entries<object>(clients).map(([client_id, rest]) => ({ client_id, redirect_uris: [redirectUri], ...rest })),
+    clients: Object.entries<object>(clients).map(([client_id, rest]) => ({
+      client_id,
+      redirect_uris: [redirectUri],
+      ...rest,
+    })),
     claims: { email: ["email", "email_verified"], profile: ["name"] },
     findAccount: (_, sub) => ({ accountId: sub, claims: () => ({ sub, ...ZOE, email_verified: true }) }),
     ...settings,
@@ -49,7 +53,9 @@ export async function logInAtOidcProvider(page, login) {
 export async function startDjango(world) {
   const folder = mkdtempSync(join(tmpdir(), "attribute-hub-django-"));
   const script = join(ROOT, "tests/interop/django_provider.py");
-  const child = spawn(built("peers/bin/python"), [script, folder, world.hub.url], { stdio: ["ignore", "pipe", "inherit"] });
+  const child = spawn(built("peers/bin/python"), [script, folder, world.hub.url], {
+    stdio: ["ignore", "pipe", "inherit"],
+  });
   const ended = once(child, "exit");
   const stop = async () => {
     child.kill();
@@ -57,7 +63,10 @@ export async function startDjango(world) {
     rmSync(folder, { recursive: true });
   };
   world.own({ stop });
-  const [line] = await Promise.race([once(child.stdout, "data"), ended.then(() => Promise.reject(new Error("Django ended")))]);
+  const [line] = await Promise.race([
+    once(child.stdout, "data"),
+    ended.then(() => Promise.reject(new Error("Django ended"))),
+  ]);
   return { issuer: String(line).trim() };
 }
 

@@ -106,7 +106,13 @@ export class Hub {
 export async function tokenFor(provider: Provider, account: string, caller: Principal) {
   const salt = new Uint8Array(randomBytes(32));
   const nonce = createHash("sha256").update(salt).update(caller.toUint8Array()).digest("base64url");
-  return { id_token: await provider.token(account, nonce), salt, unsigned_name: NONE, unsigned_name_parts: NONE, access_token: NONE };
+  return {
+    id_token: await provider.token(account, nonce),
+    salt,
+    unsigned_name: NONE,
+    unsigned_name_parts: NONE,
+    access_token: NONE,
+  };
 }
 
 export function appRequest(ask: Ask, sessionKey?: Ed25519KeyIdentity): AppRequest {

@@ -72,7 +72,9 @@ fn origin(bytes: &[u8]) -> bool {
 }
 
 fn callback(bytes: &[u8]) -> bool {
-    let Ok(page) = callback::page(r#"<meta name="posted" content="">"#, "/callback/id.example", bytes) else { return false };
+    let Ok(page) = callback::page(r#"<meta name="posted" content="">"#, "/callback/id.example", bytes) else {
+        return false;
+    };
     let content = page
         .strip_prefix(r#"<meta name="posted" content=""#)
         .and_then(|rest| rest.strip_suffix(r#"">"#))

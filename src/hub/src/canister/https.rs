@@ -30,8 +30,12 @@ impl Outcall<'_> {
 
     /// One node posts the form, for what works only once. That node could make the status and the body up.
     pub async fn post_once(self, form: &str) -> Result<(u16, Vec<u8>), String> {
-        let mut request =
-            Request { method: Method::Post, body: Some(form.into()), is_replicated: Some(false), ..self.request() };
+        let mut request = Request {
+            method: Method::Post,
+            body: Some(ByteBuf::from(form)),
+            is_replicated: Some(false),
+            ..self.request()
+        };
         request.headers.push(Header::new("content-type", "application/x-www-form-urlencoded"));
         let response = send(request).await?;
         Ok((response.status(), response.body.into_vec()))

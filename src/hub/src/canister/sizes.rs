@@ -55,8 +55,13 @@ pub const KEYS_OF_AN_APP: usize = limits::GRANTS.max * (ITEM + KEY);
 pub const OFFER: usize = ORIGIN + NAME + VALUE + limits::EVIDENCE_BYTES.max;
 pub const PERSONA: usize = 2 * LABEL + limits::PERSONA_DEFAULTS.max * (ITEM + NAME);
 
-pub const PROVIDER: usize =
-    6 * URL + NAME + LABEL + limits::SECRET_BYTES.max + limits::SCOPE_BYTES.max + limits::KEY_SET_BYTES.max + limits::EMAIL_DOMAINS.max * (ITEM + ORIGIN);
+pub const PROVIDER: usize = 6 * URL
+    + NAME
+    + LABEL
+    + limits::SECRET_BYTES.max
+    + limits::SCOPE_BYTES.max
+    + limits::KEY_SET_BYTES.max
+    + limits::EMAIL_DOMAINS.max * (ITEM + ORIGIN);
 pub const DEFINITION: usize = (1 + limits::FIELDS.max) * (ITEM + NAME + LABEL);
 pub const ISSUER: usize = LABEL + limits::ISSUER_NAMES.max * (ITEM + NAME);
 pub const SETTINGS: usize = 2 * limits::ADMINS.max * PRINCIPAL + URL + limits::DOMAINS.max * (ITEM + ORIGIN);

@@ -11,7 +11,9 @@ use crate::{
     flows::{code_flow, hub::Hub, jobs, methods, providers, sign_in},
     identity::token::userinfo::Userinfo,
 };
-use attribute_hub_types::api::{self, Cause, LinkOpenId, ProviderConfig, RedeemCode, Redeemed, SignInOpenId, SignUp, SignedIn};
+use attribute_hub_types::api::{
+    self, Cause, LinkOpenId, ProviderConfig, RedeemCode, Redeemed, SignInOpenId, SignUp, SignedIn,
+};
 use candid::{CandidType, Principal};
 use ic_cdk::call::Call;
 use serde::de::DeserializeOwned;
@@ -36,7 +38,10 @@ pub async fn sign_in_openid(method: Method) {
 pub async fn link_openid(method: Method) {
     let Some((mut update, arg)) = receive::<LinkOpenId, api::Method>(method) else { return };
     let presented = Presented { id_token: &arg.id_token, salt: &arg.salt, access_token: arg.access_token.as_deref() };
-    let result = with_userinfo(&mut update, presented, |hub, caller, userinfo| methods::link_account(hub, caller, &arg, userinfo)).await;
+    let result = with_userinfo(&mut update, presented, |hub, caller, userinfo| {
+        methods::link_account(hub, caller, &arg, userinfo)
+    })
+    .await;
     update.answer::<_, Reply<_>>(result);
 }
 
@@ -96,7 +101,8 @@ pub async fn ensure_salt() -> bool {
 async fn redeem(update: &mut Update, arg: &RedeemCode) -> Result<Redeemed> {
     let redemption = update.run(|hub| code_flow::start_redeeming(hub, update.caller, arg))?;
     let tokens = outcall::redeem(&redemption).await?;
-    with_current_keys(update, &tokens.id_token, |hub, caller| code_flow::finish_redeeming(hub, caller, arg, &tokens)).await
+    with_current_keys(update, &tokens.id_token, |hub, caller| code_flow::finish_redeeming(hub, caller, arg, &tokens))
+        .await
 }
 
 /// Runs a flow that takes in a token, with the person's userinfo if that can add to it.

@@ -35,7 +35,9 @@ pub fn answer_query(hub: &mut Hub, _: Principal, request: HttpRequest) -> Result
 pub fn answer_update(hub: &mut Hub, _: Principal, request: HttpUpdateRequest) -> Result<HttpResponse<'static>> {
     let page = match request.get_path().unwrap_or_default().as_str() {
         metrics::PATH => return Ok(metrics_page(hub)),
-        path if callback::is_at(path) => with_site(|site| Some(callback::page(&site.page(callback::PATH)?, path, request.body()))),
+        path if callback::is_at(path) => {
+            with_site(|site| Some(callback::page(&site.page(callback::PATH)?, path, request.body())))
+        }
         _ => None,
     };
     Ok(match page {

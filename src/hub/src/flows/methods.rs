@@ -7,7 +7,11 @@ use super::{
 };
 use crate::{
     Result,
-    identity::{account, login, method, method_changes, person::Person, token::{userinfo::Userinfo, verify}},
+    identity::{
+        account, login, method, method_changes,
+        person::Person,
+        token::{userinfo::Userinfo, verify},
+    },
     store::{
         ids::{AnchorNumber, MethodId},
         table::Holder,

@@ -12,7 +12,10 @@ use crate::{
         anchor::Login,
         authenticator, login, method, payer,
         person::{FirstMethod, Person},
-        token::{userinfo::Userinfo, verify::{self, VerifiedToken}},
+        token::{
+            userinfo::Userinfo,
+            verify::{self, VerifiedToken},
+        },
     },
     registry::context::Context,
     sharing::{connection::pseudonym::Pseudonym, request::Request},
@@ -43,7 +46,12 @@ pub fn with_token(hub: &mut Hub, caller: Principal, arg: &SignInOpenId) -> Resul
     with_token_and_userinfo(hub, caller, arg, None)
 }
 
-pub fn with_token_and_userinfo(hub: &mut Hub, caller: Principal, arg: &SignInOpenId, userinfo: Option<&Userinfo>) -> Result<SignedIn> {
+pub fn with_token_and_userinfo(
+    hub: &mut Hub,
+    caller: Principal,
+    arg: &SignInOpenId,
+    userinfo: Option<&Userinfo>,
+) -> Result<SignedIn> {
     let context = &mut hub.context;
     login::check_eligible(&context.store, caller)?;
     let request = parse(context, arg.app.clone())?;

@@ -1,11 +1,14 @@
 //! One thing that an account's provider has said about the person, from one token to the next.
 
 use super::token::profile::Statement;
-use crate::{registry::text, store::{
-    codec::is_default,
-    ids::ClaimId,
-    value::{Digest, StoredValue},
-}};
+use crate::{
+    registry::text,
+    store::{
+        codec::is_default,
+        ids::ClaimId,
+        value::{Digest, StoredValue},
+    },
+};
 use attribute_hub_types::names;
 use serde::{Deserialize, Serialize};
 

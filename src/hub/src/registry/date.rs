@@ -14,7 +14,8 @@ const FURTHEST_AHEAD: u64 = 14 * HOUR;
 /// Gives `YYYY-MM-DD`, or the reason why not.
 pub fn normalise(text: &str) -> Result<String, &'static str> {
     let text = characters::as_figures(text).to_ascii_lowercase();
-    let parts: Vec<&str> = without_midnight(&text).split(SEPARATORS).filter(|part| !["", "of"].contains(part)).collect();
+    let parts: Vec<&str> =
+        without_midnight(&text).split(SEPARATORS).filter(|part| !["", "of"].contains(part)).collect();
     let (year, month, day) = match parts[..] {
         [all] if all.len() == 8 && number(all).is_some() => (&all[..4], &all[4..6], &all[6..]),
         [year, month, day] if is_year(year) => (year, month, day),

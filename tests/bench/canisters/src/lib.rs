@@ -92,7 +92,6 @@ fn ours_sender_info() -> u64 {
 
 #[update]
 fn rs256_ours(input: Rs256) -> (u64, u64) {
-    use attribute_hub_types::signed::sha256;
     use token_signature::{Algorithm, KeyMaterial, Message};
     let (key, load) = measure(|| KeyMaterial::rsa(&input.modulus, &input.exponent).unwrap().verifier().unwrap());
     (load, measure(|| assert!(key.verifies(Algorithm::Rs256, &Message::new(&input.message), &input.signature))).1)

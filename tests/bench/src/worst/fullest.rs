@@ -165,7 +165,7 @@ impl Fullest {
         for provider in 0..ACCOUNTS.max {
             let id_token = registry::token(self.filling, provider, id(OWNER), native.now);
             let link = LinkOpenId { id_token, salt: SALT.to_vec().into(), ..LinkOpenId::default() };
-            native.as_person(OWNER, methods::link_account, &link);
+            native.as_person(OWNER, |hub, caller, link| methods::link_account(hub, caller, link, None), &link);
         }
     }
 

@@ -51,7 +51,8 @@ pub(super) const STANDARD_CLAIMS: [&str; 16] = [
 ];
 
 /// The claims that a provider can vouch for, and the member by which it does.
-pub(super) const VERIFIED_FLAGS: [(&str, &str); 2] = [(names::EMAIL, "email_verified"), ("phone_number", "phone_number_verified")];
+pub(super) const VERIFIED_FLAGS: [(&str, &str); 2] =
+    [(names::EMAIL, "email_verified"), ("phone_number", "phone_number_verified")];
 
 const ADDRESS_FIELDS: [&str; 6] = ["formatted", "street_address", "locality", "region", "postal_code", "country"];
 

@@ -22,7 +22,8 @@ pub struct Userinfo(pub(super) Members);
 pub fn essentials(body: &[u8]) -> Result<String, String> {
     let members = Members::from_json("userinfo", body).map_err(|_| "it is no JSON object with each member once")?;
     let names = ["sub"].into_iter().chain(STANDARD_CLAIMS).chain(VERIFIED_FLAGS.map(|(_, flag)| flag));
-    let mut kept: Json = names.filter_map(|name| Some((name.to_owned(), members.lenient(name)?))).collect::<Map<_, _>>().into();
+    let mut kept: Json =
+        names.filter_map(|name| Some((name.to_owned(), members.lenient(name)?))).collect::<Map<_, _>>().into();
     kept.sort_all_objects();
     Ok(kept.to_string())
 }

@@ -53,7 +53,14 @@ pub fn verify(registry: &Registry, token: &str, salt: &[u8], caller: Principal, 
     let subject = unverified.subject()?;
     unverified.check_signature(provider, &issuer)?;
     Ok(VerifiedToken {
-        profile: Profile::read(&registry.definitions, provider.issuer.clone(), issuer, subject, &unverified.payload, now),
+        profile: Profile::read(
+            &registry.definitions,
+            provider.issuer.clone(),
+            issuer,
+            subject,
+            &unverified.payload,
+            now,
+        ),
         // Not over the signature: anyone can turn an ES256 signature into a second valid one.
         id: TokenId(short_id(unverified.message.sha256())),
         valid_until,
@@ -89,7 +96,9 @@ impl VerifiedToken {
         let provider = registry.providers.get(&self.profile.provider)?;
         let endpoint = provider.code_flow.as_ref()?.userinfo_endpoint.as_deref();
         // Entra's userinfo holds less than its tokens do.
-        endpoint.filter(|_| !entra::is_its_issuer(&provider.issuer) && userinfo::could_add_to(&self.payload, &provider.scope))
+        endpoint.filter(|_| {
+            !entra::is_its_issuer(&provider.issuer) && userinfo::could_add_to(&self.payload, &provider.scope)
+        })
     }
 
     pub fn with_userinfo(mut self, registry: &Registry, userinfo: Option<&Userinfo>, now: u64) -> Self {

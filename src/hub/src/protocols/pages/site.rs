@@ -42,8 +42,13 @@ impl Site {
             headers(TEXT, "no-cache"),
             not_found.into(),
         );
-        let mut site =
-            Self { tree: HttpCertificationTree::default(), hash: Hash::default(), routes: BTreeMap::new(), callbacks: None, not_found };
+        let mut site = Self {
+            tree: HttpCertificationTree::default(),
+            hash: Hash::default(),
+            routes: BTreeMap::new(),
+            callbacks: None,
+            not_found,
+        };
         site.tree.insert(&site.not_found.entry);
         let about_hub = format!("{hub} {}", hex::encode(root_key));
         for (path, content) in FILES {

@@ -114,7 +114,8 @@ impl Redemption {
     pub fn quote(&self, said: &str) -> String {
         let credentials = self.authorization.iter().map(|header| header.trim_start_matches("Basic ").to_owned());
         let secrets = self.secret.iter().flat_map(|secret| [secret.clone(), encoded(secret)]);
-        let without_secret = credentials.chain(secrets).fold(said.to_owned(), |said, secret| said.replace(&secret, "…"));
+        let without_secret =
+            credentials.chain(secrets).fold(said.to_owned(), |said, secret| said.replace(&secret, "…"));
         without_secret.replace(char::is_control, " ").chars().take(REASON_CHARS).collect()
     }
 }

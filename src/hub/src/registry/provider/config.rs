@@ -103,7 +103,7 @@ impl Provider {
     pub(super) fn succeed(&mut self, old: Self) {
         self.position = old.position;
         // A script that knows nothing of domains must not lift the limit by setting the provider again.
-        self.email_domains = self.email_domains.take().or(old.email_domains);
+        self.email_domains = self.email_domains.take().or(old.email_domains.clone());
         if self.needs_discovery() {
             self.keep_addresses_of(&old);
         }
@@ -131,7 +131,8 @@ impl Provider {
                 Some(_) => "code",
                 None if self.id_token_alone => "id_token",
                 None => "code id_token",
-            }.to_owned(),
+            }
+            .to_owned(),
             response_mode: self.response_mode.unwrap_or(ResponseMode::Fragment),
             scope: self.scope.clone(),
             selects_account: self.selects_account,

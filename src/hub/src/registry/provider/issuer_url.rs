@@ -17,7 +17,8 @@ pub struct IssuerUrl {
 impl IssuerUrl {
     /// Tokens must carry an issuer letter for letter, so only spellings that name a known one are mended.
     pub fn parse(typed: &str) -> Result<Self> {
-        let issuer = typed.trim().trim_end_matches(discovery::PATH).replace(presets::TENANT_AS_PUBLISHED, presets::TENANT);
+        let issuer =
+            typed.trim().trim_end_matches(discovery::PATH).replace(presets::TENANT_AS_PUBLISHED, presets::TENANT);
         let bare = issuer.trim_end_matches('/');
         let named = |preset: &&presets::Preset| {
             preset.issuer == bare || preset.short_name == bare || preset.issuer.strip_prefix("https://") == Some(bare)

@@ -41,7 +41,11 @@ pub const PRESETS: [Preset; 3] = [
     Preset {
         issuer: GOOGLE,
         short_name: "google",
-        addresses: Some(["https://www.googleapis.com/oauth2/v3/certs", "https://accounts.google.com/o/oauth2/v2/auth", "https://oauth2.googleapis.com/token"]),
+        addresses: Some([
+            "https://www.googleapis.com/oauth2/v3/certs",
+            "https://accounts.google.com/o/oauth2/v2/auth",
+            "https://oauth2.googleapis.com/token",
+        ]),
         scope: USUAL_SCOPE,
         response_mode: ResponseMode::Fragment,
         selects_account: true,
@@ -49,7 +53,11 @@ pub const PRESETS: [Preset; 3] = [
     Preset {
         issuer: "https://appleid.apple.com",
         short_name: "apple",
-        addresses: Some(["https://appleid.apple.com/auth/keys", "https://appleid.apple.com/auth/authorize", "https://appleid.apple.com/auth/token"]),
+        addresses: Some([
+            "https://appleid.apple.com/auth/keys",
+            "https://appleid.apple.com/auth/authorize",
+            "https://appleid.apple.com/auth/token",
+        ]),
         scope: "openid email name",
         // Apple gives a name or an email only by form post.
         response_mode: ResponseMode::FormPost,

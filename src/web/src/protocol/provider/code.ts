@@ -64,7 +64,9 @@ async function redeemInPage(code: string, request: CodeRequest): Promise<Tokens 
     });
   // Without CORS a form still arrives and uses the code up, and only its answer is withheld. So one with no code goes first.
   await post({});
-  const { id_token, access_token } = await (await post({ code, code_verifier: verifier, redirect_uri: redirectUri })).json();
+  const { id_token, access_token } = await (
+    await post({ code, code_verifier: verifier, redirect_uri: redirectUri })
+  ).json();
   if (typeof id_token !== "string") return undefined;
   return { idToken: id_token, accessToken: typeof access_token === "string" ? access_token : undefined };
 }

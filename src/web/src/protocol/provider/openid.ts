@@ -86,7 +86,9 @@ export function checkAnswer(answer: ProviderAnswer, awaited: AwaitedAnswer): voi
   const hasWhatWasAsked = Boolean(awaited.code ? answer.code : answer.idToken);
   if (answer.error || !hasWhatWasAsked) throw refusal(answer, name);
   if (!isFromProvider(answer, awaited)) {
-    throw new PlainError(`That answer did not come from ${name}, so it was not used. Try again, or choose another way.`);
+    throw new PlainError(
+      `That answer did not come from ${name}, so it was not used. Try again, or choose another way.`,
+    );
   }
 }
 

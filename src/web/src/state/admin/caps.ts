@@ -55,7 +55,8 @@ export const CAPS: Cap[] = [
     field: "provider_calls",
     title: "Calls to providers",
     hint: "Times that the hub redeems a code or reads a person's details at a provider with the code flow.",
-    atZero: "Nobody can sign in with a provider whose code the hub must redeem, and details that are not in a token are left out.",
+    atZero:
+      "Nobody can sign in with a provider whose code the hub must redeem, and details that are not in a token are left out.",
     byDefault: 8000n,
     hasReserve: true,
     units: [{ name: "calls", size: 1 }],

@@ -78,6 +78,9 @@ export function toConfig(form: ProviderForm, before: Provider | undefined, isCon
 /** The path that the hub will give it. A client is registered with that before there is a client id to set. */
 export function redirectPath({ issuer, flow }: ProviderForm): string {
   if (flow === "Hybrid") return "/callback";
-  const name = issuer.trim().replace(/^.*?:\/\/|\/\.well-known\/openid-configuration$/g, "").replace(/\/+$/, "");
+  const name = issuer
+    .trim()
+    .replace(/^.*?:\/\/|\/\.well-known\/openid-configuration$/g, "")
+    .replace(/\/+$/, "");
   return `/callback/${name.replace(/[^A-Za-z0-9.]/gu, "-")}`;
 }

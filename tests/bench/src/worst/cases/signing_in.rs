@@ -7,7 +7,10 @@ use crate::worst::{
     registry,
     stage::Backstage,
 };
-use attribute_hub::{flows::{methods, own_claims}, registry::provider::code_flow::redirect_path};
+use attribute_hub::{
+    flows::{methods, own_claims},
+    registry::provider::code_flow::redirect_path,
+};
 use hub_e2e::*;
 
 pub const CASES: &[Case] = &[
@@ -52,7 +55,13 @@ fn presenting_a_token(mut backstage: Backstage, origin: &str) -> Outcome {
 fn redeeming_a_code(backstage: Backstage) {
     let stage = backstage.enter();
     let (login, issuer) = (stage.world.stranger(), largest::provider(0).issuer);
-    let id_token = registry::token_within(limits::ANSWER_BYTES - 512, stage.fullest.filling, 0, login.principal(), stage.world.now());
+    let id_token = registry::token_within(
+        limits::ANSWER_BYTES - 512,
+        stage.fullest.filling,
+        0,
+        login.principal(),
+        stage.world.now(),
+    );
     let answer = stage.world.server.serve("/token", 200, &json!({ "id_token": id_token }).to_string());
     stage.world.replica.map_url(largest::TOKEN_URL, &answer);
     let arg = RedeemCode {

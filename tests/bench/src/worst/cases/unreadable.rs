@@ -26,7 +26,8 @@ fn sending(backstage: Backstage) {
     }
     send("set_claim", with_a_long_number());
     send("set_claim", with_a_long_type_table());
-    let app = app(APP, &[]).with_attributes(|attributes| attributes.keys = vec![KeyRequest::default(); ROOM / BYTES_OF_AN_EMPTY_KEY]);
+    let app = app(APP, &[])
+        .with_attributes(|attributes| attributes.keys = vec![KeyRequest::default(); ROOM / BYTES_OF_AN_EMPTY_KEY]);
     send("authorize", encoded(Authorize { app, consent: None }));
     send("revoke", encoded(Revoke { origin: APP.into(), keys: vec![String::new(); ROOM] }));
 }

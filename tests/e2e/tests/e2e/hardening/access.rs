@@ -152,7 +152,9 @@ fn entry(method: &str, scene: &Scene, caller: &Caller) -> (&'static [Kind], Vec<
         "export_data" | "list_connections" | "list_removed_connections" | "list_history" | "list_relations" => {
             with(LOGINS, page)
         }
-        "link_openid" => with(LOGINS, LinkOpenId { id_token: token.id_token, salt: token.salt, ..LinkOpenId::default() }),
+        "link_openid" => {
+            with(LOGINS, LinkOpenId { id_token: token.id_token, salt: token.salt, ..LinkOpenId::default() })
+        }
         "add_key" => with(LOGINS, passkey(&fresh, &unique)),
         "sign_out" => with(LOGINS, SignOut { everywhere: false }),
         "set_terms" => with(LOGINS, Terms::default()),

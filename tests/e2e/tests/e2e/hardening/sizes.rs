@@ -34,7 +34,10 @@ fn an_argument_with_every_part_at_its_limit_fits_its_method() {
     let token = SignInOpenId { id_token, salt, unsigned_name, unsigned_name_parts, access_token, ..Default::default() };
     fits("sign_in_openid", SignInOpenId { app: Some(app.clone()), ..token });
     let (code, code_verifier) = ("c".repeat(CODE_BYTES.max), "v".repeat(128));
-    fits("redeem_code", RedeemCode { issuer: provider(0).issuer, code, code_verifier, redirect_uri: url(0), salt: secret() });
+    fits(
+        "redeem_code",
+        RedeemCode { issuer: provider(0).issuer, code, code_verifier, redirect_uri: url(0), salt: secret() },
+    );
     fits("sign_in_key", SignInKey { login_key: public_key(0).into(), app: Some(app.clone()) });
     fits("sign_up", SignUp { key: authenticator(0), app: Some(app.clone()) });
     fits("add_key", authenticator(0));

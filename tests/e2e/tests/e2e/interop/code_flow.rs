@@ -180,7 +180,8 @@ fn each_providers_path_serves_the_callback_page_and_takes_a_posted_code() {
     let page = |path: &str| world.replica.http_get(world.hub, path);
     assert_eq!(page("/callback/id.example?code=a&state=b").text(), page("/callback").text());
     assert_eq!(page("/callbacks").status, 404);
-    let post = |path| world.replica.http_post(world.hub, path, "application/x-www-form-urlencoded", b"state=s&code=c0de");
+    let post =
+        |path| world.replica.http_post(world.hub, path, "application/x-www-form-urlencoded", b"state=s&code=c0de");
     assert!(post("/callback/id.example").text().contains("state=s&amp;code=c0de"));
     assert!(!post("/callback").text().contains("c0de"));
 }

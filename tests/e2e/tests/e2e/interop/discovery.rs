@@ -122,7 +122,9 @@ mod stand_in {
             let keys = vector(&format!("providers/{name}.jwks.json")).unwrap();
             let discovery_url = format!("{}{DISCOVERY}", issuer.trim_end_matches('/'));
             world.replica.map_url(&discovery_url, &world.server.serve(&format!("/{name}"), 200, &text));
-            world.replica.map_url(&member("jwks_uri").unwrap(), &world.server.serve(&format!("/{name}.keys"), 200, &keys));
+            world
+                .replica
+                .map_url(&member("jwks_uri").unwrap(), &world.server.serve(&format!("/{name}.keys"), 200, &keys));
 
             let named = ProviderConfig { issuer, client_id: CLIENT_ID.into(), name: name.into(), ..Default::default() };
             let config = ProviderConfig { flow: Some(Flow::Code), client_secret: Some("secret".into()), ..named };

@@ -8,7 +8,10 @@ const FABRIKAM: &str = "99999999-2222-3333-4444-555555555555";
 
 /// With the hub's own choice of a sign-in page.
 fn set(world: &World, issuer: &str) -> Provider {
-    world.admin().set_provider(ProviderConfig { authorization_endpoint: None, ..world.provider_config(issuer) }).unwrap()
+    world
+        .admin()
+        .set_provider(ProviderConfig { authorization_endpoint: None, ..world.provider_config(issuer) })
+        .unwrap()
 }
 
 fn of_tenant(cloud: &str, tenant: &str) -> Json {

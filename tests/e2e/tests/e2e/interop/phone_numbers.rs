@@ -7,7 +7,8 @@ use std::{path::Path, process::Command};
 #[test]
 fn for_each_regions_example_numbers_the_canister_agrees_with_phonenumbers_or_refuses() {
     let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("../..");
-    let python = Command::new(root.join("build/peers/bin/python")).arg(root.join("tests/interop/phone_examples.py")).output();
+    let python =
+        Command::new(root.join("build/peers/bin/python")).arg(root.join("tests/interop/phone_examples.py")).output();
     let printed = python.expect("build/peers is missing: scripts/test interop installs it").stdout;
     let examples: Vec<Json> = serde_json::from_slice(&printed).unwrap();
     assert!(examples.len() > 1000);

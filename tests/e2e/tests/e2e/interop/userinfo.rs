@@ -96,7 +96,8 @@ fn userinfo_is_asked_only_for_a_good_token_that_lacks_what_its_scopes_promise() 
     let login = world.stranger();
     assert_eq!(login.redeem_code(code_for(&world, &login, whole.clone())).unwrap().access_token, None);
     assert!(login.redeem_code(code_for(&world, &login, json!({}))).unwrap().access_token.is_some());
-    let presenting = |token: String| SignInOpenId { access_token: Some(token), ..bare_token(&world, &login, json!({})) };
+    let presenting =
+        |token: String| SignInOpenId { access_token: Some(token), ..bare_token(&world, &login, json!({})) };
     refused!(login.sign_in_openid(presenting("a\r\nx-header: b".into())), Cause::InvalidArgument { .. });
     refused!(login.sign_in_openid(presenting("t".repeat(8193))), Cause::LimitExceeded { .. });
     assert_eq!(world.server.requests("/me"), 0);

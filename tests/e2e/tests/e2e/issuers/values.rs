@@ -139,8 +139,7 @@ fn with_marks(text: &str, marks: &str) -> Vec<String> {
     marks.chars().map(|mark| format!("{mark}{head}{mark}{tail}{mark}")).collect()
 }
 
-const LAYOUT_MARKS: &str =
-    "\u{ad}\u{61c}\u{200b}\u{200e}\u{200f}\u{202a}\u{202b}\u{202c}\u{202d}\u{2060}\u{2066}\u{2067}\u{2068}\u{2069}\u{feff}";
+const LAYOUT_MARKS: &str = "\u{ad}\u{61c}\u{200b}\u{200e}\u{200f}\u{202a}\u{202b}\u{202c}\u{202d}\u{2060}\u{2066}\u{2067}\u{2068}\u{2069}\u{feff}";
 const OTHER_INVISIBLES: &str = "\u{34f}\u{180e}\u{200c}\u{200d}\u{3164}\u{fe0f}\u{e0020}";
 
 fn check_all(name: &str, normal: Value, spellings: &[String]) {
@@ -170,7 +169,8 @@ fn a_name_loses_its_layout_marks_and_keeps_what_it_is_spelt_with() {
     for mark in LAYOUT_MARKS.chars().chain(OTHER_INVISIBLES.chars()) {
         check("name", Value::text("Pat"), &[], &[(&mark.to_string(), "empty"), (&format!("{mark} {mark}"), "empty")]);
     }
-    for spelt_with_joiners in ["علی\u{200c}رضا", "ශ්\u{200d}රී", "Pat 👩\u{200d}🚀", "葛\u{e0100}城"] {
+    for spelt_with_joiners in ["علی\u{200c}رضا", "ශ්\u{200d}රී", "Pat 👩\u{200d}🚀", "葛\u{e0100}城"]
+    {
         check("name", Value::text(spelt_with_joiners), &[], &[]);
     }
 }
@@ -249,7 +249,8 @@ fn a_provider_verifies_only_the_mailbox_that_it_names() {
     let world = World::new();
     let stated = ["pat\u{200b}@example.org", "ｐat@example.org", "mailto:pat@example.org", "X <pat@example.org>"];
     for (number, email) in stated.into_iter().enumerate() {
-        let person = world.sign_in_with(&format!("p{number}"), json!({ "email": email, "email_verified": true })).unwrap();
+        let person =
+            world.sign_in_with(&format!("p{number}"), json!({ "email": email, "email_verified": true })).unwrap();
         let claim = person.list_claims().unwrap().into_iter().find(|claim| claim.name == "email").unwrap();
         assert_eq!((claim.value, claim.level), (Value::text("pat@example.org"), Level::Reported), "{email}");
     }

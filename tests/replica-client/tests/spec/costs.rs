@@ -32,7 +32,8 @@ fn instructions_are_weighed_as_the_model_says() {
         ("(drop (i32.add (i32.const 1) (i32.const 2)))", 4),
         ("(global.set $g (global.get $g))", 4),
         ("(drop (i32.div_u (i32.const 1) (i32.const 2)))", 3 + 10),
-        ("(drop (f64.mul (f64.const 1) (f64.const 2)))", 3 + 20),
+        ("(drop (f64.mul (f64.const 1) (f64.const 2)))", 3 + 2),
+        ("(drop (memory.grow (i32.const 0)))", 2 + 255),
         ("(memory.fill (i32.const 0) (i32.const 0) (i32.const 1000))", 3 + 100 + 1_000),
         ("(call $write (i64.const 0) (i64.const 0) (i64.const 64))", 3 + 5 + 20 + 64),
         ("(call $append (i32.const 0) (i32.const 10))", 2 + 5 + 500 + 10 * 50),
@@ -40,6 +41,17 @@ fn instructions_are_weighed_as_the_model_says() {
     for (body, expected) in cases {
         assert_eq!(measure(&replica, body).instructions - base, expected, "{body}");
     }
+}
+
+#[test]
+fn an_install_pays_for_compiling_each_instruction() {
+    let replica = Replica::start();
+    let beside_its_run = |body: &str| {
+        replica.deploy(&wat::parse_str(format!("(module (func {body}))")).unwrap(), &[]).unwrap();
+        let install = replica.log().into_iter().rfind(|message| message.kind == MessageKind::Install).unwrap();
+        install.cycles - install.instructions - install.page_instructions
+    };
+    assert_eq!(beside_its_run(&"nop ".repeat(100)) - beside_its_run(""), 100 * 6_000);
 }
 
 #[test]
@@ -77,7 +89,7 @@ fn with_a_frozen_clock_and_a_seed_the_log_repeats_exactly() {
 }
 
 #[test]
-fn storage_is_paid_for_by_the_second() {
+fn storage_and_the_base_fee_are_paid_for_by_the_second() {
     let replica = Replica::start();
     replica.freeze_time(SOME_TIME);
     let id = measure(&replica, "").canister;
@@ -86,13 +98,13 @@ fn storage_is_paid_for_by_the_second() {
 
     let paid = (before.cycles - replica.canister_info(id).cycles) as f64;
     let gibibytes = (before.stable_bytes + before.heap_bytes) as f64 / f64::from(1 << 30);
-    assert!((paid / (gibibytes * 317_500.0 * 1_000.0) - 1.0).abs() < 1e-6);
+    assert!((paid / ((10_000.0 + gibibytes * 317_500.0) * 1_000.0) - 1.0).abs() < 1e-6);
 }
 
 #[test]
 fn a_canister_short_of_cycles_cannot_call_and_then_freezes() {
     let probe = Probe::new();
-    probe.set_cycles(probe.id, 41_000_000_000);
+    probe.set_cycles(probe.id, 67_000_000_000);
     probe.call("bump", &[]).unwrap();
     assert_rejected(probe.call("forward", &Forward::to(IC, "raw_rand").encode()), 5, "on purpose");
 

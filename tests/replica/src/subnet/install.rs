@@ -143,6 +143,7 @@ impl Subnet {
             _ => (MessageKind::Install, "canister_init"),
         };
         let code = self.compiler.load(&args.wasm_module).map_err(|error| Reject::invalid_module(&error))?;
+        let compilation = cost::COMPILATION * code.layout.instructions;
 
         let mut job = Job {
             input: Input {
@@ -167,7 +168,7 @@ impl Subnet {
         if result.is_ok() {
             canister.adopt(&job.effects);
         }
-        let cycles = cost::execution(job.usage.total());
+        let cycles = cost::execution(job.usage.total() + compilation);
         canister.pay(cycles);
         canister.print(job.input.time, job.prints);
         let entry = self.record(kind, &job.input, job.usage, result.as_ref().err());

@@ -64,8 +64,7 @@ fn invoke(call: &SystemCall, mut caller: Caller<'_, Execution>, params: &[Val]) 
     execution.executed = execution.input.instruction_limit - fuel;
     let result = handler(execution, args);
 
-    let base = if name.starts_with("stable") { cost::STABLE_ACCESS } else { cost::SYSTEM_CALL };
-    let left = fuel.checked_sub(base + std::mem::take(&mut execution.surcharge));
+    let left = fuel.checked_sub(cost::system_call(name) + std::mem::take(&mut execution.surcharge));
     caller.set_fuel(left.unwrap_or(0))?;
     left.ok_or(Trap::OutOfFuel)?;
     result.map_err(|reason| match name {

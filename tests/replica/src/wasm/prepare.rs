@@ -24,6 +24,8 @@ pub struct Layout {
     pub globals: Vec<GlobalSlot>,
     pub data: Vec<(u64, Vec<u8>)>,
     pub metadata: BTreeMap<String, Metadata>,
+    /// In all of its functions.
+    pub instructions: u64,
 }
 
 pub struct GlobalSlot {
@@ -101,6 +103,10 @@ pub fn prepare(wasm: &[u8]) -> Result<(Vec<u8>, Layout)> {
                     data.passive([]);
                 }
                 continue;
+            }
+            Payload::CodeSectionEntry(function) => {
+                layout.instructions +=
+                    function.get_operators_reader()?.into_iter().map_while(Result::ok).count() as u64;
             }
             Payload::CustomSection(section) => {
                 layout.add_metadata(section.name(), section.data())?;

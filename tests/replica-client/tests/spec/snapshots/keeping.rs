@@ -98,14 +98,15 @@ fn snapshots_count_as_memory() {
 fn no_call_may_leave_the_canister_frozen() {
     let probe = Probe::new();
     probe.freeze_now();
-    // Thirty days of the probe's memory cost about 200 million cycles.
-    probe.set_cycles(probe.id, 300_000_000);
+    // Thirty days of the probe's memory cost about 200 million cycles, beside the base fee.
+    let base_fee = 10_000 * 30 * 86_400;
+    probe.set_cycles(probe.id, base_fee + 300_000_000);
     assert_rejected(probe.take(probe.args()), 2, "out of cycles");
     assert_rejected(probe.upload_metadata(Args { stable_memory_size: 4 * PAGE, ..probe.args() }), 2, "out of cycles");
     assert_eq!(probe.list(), []);
 
     let taken = probe.take(Args { uninstall_code: Some(true), ..probe.args() }).unwrap();
     assert_rejected(probe.load_snapshot(probe.id, &taken.id), 2, "out of cycles");
-    probe.set_cycles(probe.id, 500_000_000);
+    probe.set_cycles(probe.id, base_fee + 500_000_000);
     probe.load_snapshot(probe.id, &taken.id).unwrap();
 }

@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import { after, test } from "node:test";
+import { redirectPath, storedIssuer, toForm } from "../../src/web/src/state/admin/provider-form.ts";
 import { button, dialog, newPerson, openAs, row, sees, submit } from "../agent/panel.ts";
 import { meet } from "../browser/test-app.ts";
 import { approve, closing } from "../browser/window.ts";
@@ -133,6 +134,24 @@ test("a provider's own reason is shown as text, whether it refuses the person or
   await button(hubWindow, "Continue with Work").click();
   await sees(hubWindow.getByRole("alert"), "It said: “<b>Not</b> assigned to this app”");
   await inspect(hubWindow, "provider-refusal");
+});
+
+test("the admin page foretells the issuer and the redirect path of every form of Entra", async () => {
+  const local = { ...world.google.config, flow: [{ Code: null }] };
+  for (const issuer of [
+    "https://login.microsoftonline.com/common/v2.0",
+    "https://login.microsoftonline.com/organizations/",
+    "https://login.microsoftonline.com/consumers/v2.0/.well-known/openid-configuration",
+    "https://login.microsoftonline.us/{tenantid}/v2.0",
+    "https://login.partner.microsoftonline.cn/organizations/v2.0",
+  ]) {
+    const set = ok(await world.hub.admin.set_provider({ ...local, issuer }));
+    ok(await world.hub.admin.remove_provider({ issuer: set.issuer }));
+    assert.deepEqual(
+      [storedIssuer(issuer), redirectPath({ ...toForm(undefined), issuer })],
+      [set.issuer, set.code_flow[0].redirect_path],
+    );
+  }
 });
 
 test("the admin page adds a provider with the code flow, never shows its secret, and a new name changes nothing else", async (t) => {

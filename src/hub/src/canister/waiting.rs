@@ -8,7 +8,11 @@ use super::{
 };
 use crate::{
     Result,
-    flows::{code_flow, hub::Hub, jobs, methods, providers, sign_in},
+    flows::{
+        code_flow::{self, Presented},
+        hub::Hub,
+        jobs, methods, providers, sign_in,
+    },
     identity::token::userinfo::Userinfo,
 };
 use attribute_hub_types::api::{
@@ -17,13 +21,6 @@ use attribute_hub_types::api::{
 use candid::{CandidType, Principal};
 use ic_cdk::call::Call;
 use serde::de::DeserializeOwned;
-
-/// What a caller has got from a provider.
-struct Presented<'a> {
-    id_token: &'a str,
-    salt: &'a [u8],
-    access_token: Option<&'a str>,
-}
 
 pub async fn sign_in_openid(method: Method) {
     let Some((mut update, arg)) = receive::<SignInOpenId, SignedIn>(method) else { return };
@@ -108,13 +105,13 @@ async fn redeem(update: &mut Update, arg: &RedeemCode) -> Result<Redeemed> {
 /// Runs a flow that takes in a token, with the person's userinfo if that can add to it.
 async fn with_userinfo<T>(
     update: &mut Update,
-    Presented { id_token, salt, access_token }: Presented<'_>,
+    presented: Presented<'_>,
     flow: impl Fn(&mut Hub, Principal, Option<&Userinfo>) -> Result<T>,
 ) -> Result<T> {
-    let mut userinfo = None;
-    if let Some(access_token) = access_token {
+    let (id_token, mut userinfo) = (presented.id_token, None);
+    if let Some(access_token) = presented.access_token {
         code_flow::check_access_token(access_token)?;
-        let start = |hub: &mut Hub, caller| code_flow::start_enquiry(hub, caller, id_token, salt);
+        let start = |hub: &mut Hub, caller| code_flow::start_enquiry(hub, caller, presented);
         if let Some(enquiry) = with_current_keys(update, id_token, start).await? {
             let answer = outcall::read_userinfo(&enquiry.url, access_token).await;
             userinfo = update.run(|hub| Ok(code_flow::finish_enquiry(hub, &enquiry, answer)))?;

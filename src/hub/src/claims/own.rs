@@ -16,7 +16,7 @@ pub fn assert(person: &mut Person, name: &str, value: &Value) -> Result<Asserted
     find_or_add(person, name, value)
 }
 
-/// The same for a value in an export. Format 1 held numbers and birthdates that cannot be, and its files import whole.
+/// The same for a value in an export. Format 1 held some that cannot be typed now, and its files import whole.
 pub fn bring_back(person: &mut Person, name: &str, value: &Value) -> Result<Asserted> {
     let was_stored = || normalise::has_stored_spelling(&person.registry().definitions, name, value);
     let value = match checked(person, name, value) {

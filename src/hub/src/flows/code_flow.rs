@@ -17,6 +17,14 @@ use crate::{
 use attribute_hub_types::api::{Cause, RedeemCode, Redeemed};
 use candid::Principal;
 
+/// What a caller has got from a provider.
+#[derive(Clone, Copy)]
+pub struct Presented<'a> {
+    pub id_token: &'a str,
+    pub salt: &'a [u8],
+    pub access_token: Option<&'a str>,
+}
+
 /// Where to ask about whom.
 pub struct Enquiry {
     pub url: String,
@@ -48,12 +56,22 @@ pub fn finish_redeeming(hub: &mut Hub, caller: Principal, arg: &RedeemCode, toke
 }
 
 /// `None` if the token is enough, or the day's cap is used up. The sign-in then goes on with the token alone.
-pub fn start_enquiry(hub: &mut Hub, caller: Principal, id_token: &str, salt: &[u8]) -> Result<Option<Enquiry>> {
+pub fn start_enquiry(
+    hub: &mut Hub,
+    caller: Principal,
+    Presented { id_token, salt, access_token }: Presented,
+) -> Result<Option<Enquiry>> {
     let context = &mut hub.context;
     login::check_eligible(&context.store, caller)?;
     let token = verify::verify(&context.registry, id_token, salt, caller, context.now())?;
     let Some(url) = token.wanted_userinfo(&context.registry).map(str::to_owned) else { return Ok(None) };
     let profile = token.profile();
+    // Userinfo says what the access token's client may know, and another client could have it say anything.
+    if !access_token.is_some_and(|access_token| token.goes_with(access_token)) {
+        let warning = "the `at_hash` of an ID token was not that of its access token".to_owned();
+        context.registry.providers.set_warning(&mut context.store, &profile.provider, Some(warning));
+        return Ok(None);
+    }
     let known = account::find(&context.store, &profile.issuer, &profile.subject);
     let person = known.and_then(|(anchor, _)| Person::open(context, anchor));
     let payer = person.map(|person| payer::with_account(&person));

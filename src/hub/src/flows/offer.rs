@@ -5,7 +5,7 @@ use crate::{
     Result,
     claims::stored::{self, Author, Offered, StoredClaim},
     identity::{payer, person::Person},
-    registry::normalise,
+    registry::{email, normalise},
     sharing::{
         connection::{change::Connection, pseudonym::Pseudonym, record},
         history::{self, Entry},
@@ -19,7 +19,7 @@ use crate::{
 };
 use attribute_hub_types::{
     Origin, Value,
-    api::{Action, Cause, ClaimStatus, Offer, SignedAssertion, WithdrawClaim},
+    api::{Action, Cause, ClaimStatus, Offer, Shape, SignedAssertion, WithdrawClaim},
     check_name, names,
     signed::{Assertion, Evidence},
 };
@@ -119,6 +119,11 @@ fn check(person: &Person, issuer: Principal, offer: &Offer) -> Result<Statement>
         return Err(Cause::invalid("expires_at", "it is in the past; times are in nanoseconds"));
     }
     let value = normalise::value(&person.registry().definitions, &offer.name, &offer.value, person.now())?;
+    let is_address = person.registry().definitions.shape(&offer.name) == Some(&Shape::Email);
+    if is_address && offer.value.as_text().is_some_and(email::needs_mending) {
+        let reason = "it holds an invisible or full-width character, and without that it is another mailbox".to_owned();
+        return Err(Cause::InvalidValue { name: offer.name.clone(), reason });
+    }
     check_unlinkable("value", &value.to_candid(), offer.user)?;
     let issued_at = match &offer.evidence {
         Some(signed) => check_evidence(person, issuer, offer, &value, signed)?.issued_at.min(person.now()),

@@ -33,8 +33,7 @@ pub fn list(hub: &mut Hub, _: Principal) -> Result<Vec<api::Provider>> {
 /// A provider that an admin asks for.
 pub struct Proposal {
     pub provider: Provider,
-    is_seeded: bool,
-    is_confirmed: bool,
+    config: ProviderConfig,
 }
 
 /// Checks what can be checked before anything is fetched.
@@ -46,8 +45,10 @@ pub fn propose(hub: &mut Hub, caller: Principal, config: ProviderConfig) -> Resu
 }
 
 /// Installs a proposed provider if it can now sign people in.
-pub fn install(hub: &mut Hub, caller: Principal, mut proposal: Proposal, fetched: Fetched) -> Result<api::Provider> {
+pub fn install(hub: &mut Hub, caller: Principal, proposal: Proposal, fetched: Fetched) -> Result<api::Provider> {
     let admin = admit_admin(hub, caller)?;
+    // What it takes over, such as a secret, may have changed meanwhile.
+    let mut proposal = Proposal::of(proposal.config, &hub.context)?;
     proposal.provider.take_in(fetched, hub.context.now());
     if let Some(reason) = proposal.provider.obstacle() {
         return Err(Cause::ProviderUnavailable { reason });
@@ -105,7 +106,6 @@ pub(super) fn check_confirmed(context: &Context, is_confirmed: bool, consequence
 
 impl Proposal {
     fn of(config: ProviderConfig, context: &Context) -> Result<Self> {
-        let (is_seeded, is_confirmed) = (config.seed_keys.is_some(), config.confirm_lock_out == Some(true));
         let issuer = IssuerUrl::parse(&config.issuer)?;
         let switched_off = Providers::switched_off(&context.store, Provider::id_of(&issuer.url));
         let earlier = context.registry.providers.get(&issuer.url).or(switched_off.as_ref());
@@ -116,7 +116,7 @@ impl Proposal {
         if let Some(old) = switched_off {
             provider.keep_limits_of(old, &config);
         }
-        Ok(Self { provider, is_seeded, is_confirmed })
+        Ok(Self { provider, config })
     }
 
     fn check(&self, context: &Context) -> Result<()> {
@@ -127,14 +127,15 @@ impl Proposal {
         let has_new_client = earlier.is_some_and(|old| old.client_id != self.provider.client_id);
         let consequence = "a provider that gives each client its own subjects, as Microsoft and Apple do, \
             will sign everyone in to a new and empty anchor under another client id";
-        if has_new_client { check_confirmed(context, self.is_confirmed, consequence) } else { Ok(()) }
+        let is_confirmed = self.config.confirm_lock_out == Some(true);
+        if has_new_client { check_confirmed(context, is_confirmed, consequence) } else { Ok(()) }
     }
 
     fn install(self, context: &mut Context, by: Principal) -> Result<api::Provider> {
         self.check(context)?;
         let described = context.registry.providers.install(&mut context.store, self.provider)?;
         let installed = context.registry.providers.get(&described.issuer).expect("it has just been installed");
-        context.log(by, "set_provider", admin_log::provider(installed, self.is_seeded));
+        context.log(by, "set_provider", admin_log::provider(installed, self.config.seed_keys.is_some()));
         Ok(described)
     }
 }

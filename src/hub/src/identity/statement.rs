@@ -68,7 +68,8 @@ impl AccountStatement {
             next.earlier_spellings.insert(0, self.value.digest());
             next.earlier_spellings.truncate(SPELLINGS_KEPT);
         }
-        if stated.is_checked_once && self.verified {
+        next.verified |= stated.is_unjudged && self.verified;
+        if (stated.is_checked_once || stated.is_unjudged) && self.verified {
             next.stated_at = Some(stated_at);
         }
         next

@@ -26,17 +26,20 @@ pub fn is_blank(text: &str) -> bool {
     text.chars().all(|character| character.is_whitespace() || is_invisible(character))
 }
 
-/// For an address: with nothing invisible, and with full-width forms in their usual width.
+/// For an address: with full-width forms in their usual width, and with nothing invisible but the joiners of
+/// a script that has them. In a domain, those make another domain.
 pub fn narrowed(text: &str) -> String {
-    const FULL_WIDTH_OFFSET: u32 = 0xfee0;
-    let narrow = |character: char| match character {
-        '\u{ff01}'..='\u{ff5e}' => char::from_u32(character as u32 - FULL_WIDTH_OFFSET).unwrap_or(character),
-        _ => character,
-    };
-    text.chars().filter(|character| !is_invisible(*character)).map(narrow).collect()
+    let mut kept = String::new();
+    for character in text.chars() {
+        let joins = matches!(character, '\u{200c}' | '\u{200d}') && kept.ends_with(|last: char| !last.is_ascii());
+        if joins || !is_invisible(character) {
+            kept.push(narrow(character));
+        }
+    }
+    kept
 }
 
-/// For a number or a date: narrowed, with ASCII for the digits of every script and for every dash.
+/// For a number or a date: with nothing invisible, and ASCII for full-width forms, every dash and every script's digits.
 pub fn as_figures(text: &str) -> String {
     let plain = |character: char| match character {
         _ if character.is_ascii() => character,
@@ -45,7 +48,15 @@ pub fn as_figures(text: &str) -> String {
         _ if category(character) == GeneralCategory::DashPunctuation => '-',
         _ => ascii_digit(character).unwrap_or(character),
     };
-    narrowed(text).chars().map(plain).collect()
+    text.chars().filter(|character| !is_invisible(*character)).map(narrow).map(plain).collect()
+}
+
+fn narrow(character: char) -> char {
+    const FULL_WIDTH_OFFSET: u32 = 0xfee0;
+    match character {
+        '\u{ff01}'..='\u{ff5e}' => char::from_u32(character as u32 - FULL_WIDTH_OFFSET).unwrap_or(character),
+        _ => character,
+    }
 }
 
 /// Unicode gives each script's digits ten code points in a row, from 0 to 9, and some rows follow each other.

@@ -38,6 +38,12 @@ pub fn is_same_mailbox(stated: &str, normal: &str) -> bool {
     mailbox(stated) == mailbox(normal)
 }
 
+/// Whether reading it would take something out of its mailbox, or respell that.
+pub fn needs_mending(stated: &str) -> bool {
+    let mailbox = stated.rsplit_once('@').map_or(stated, |(mailbox, _)| mailbox);
+    characters::narrowed(mailbox) != mailbox
+}
+
 /// Mail programs write `pat@example.org <pat@example.org>`, which is one.
 fn holds_two_addresses(text: &str) -> bool {
     let words = text.split(|c: char| c.is_whitespace() || ",;<>\"".contains(c));

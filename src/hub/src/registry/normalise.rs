@@ -23,12 +23,20 @@ pub fn value(definitions: &Definitions, name: &str, value: &Value, now: u64) -> 
     Ok(normal)
 }
 
-/// Whether it is spelt as the hub stores a phone number or a date, whether or not there can be such a one.
+/// Whether format 1 would have stored it just so. It took impossible numbers and dates, names with nothing to
+/// see, and mailboxes with stray dots.
 pub fn has_stored_spelling(definitions: &Definitions, name: &str, value: &Value) -> bool {
     let is_e164 = |digits: &str| (7..=15).contains(&digits.len()) && digits.bytes().all(|byte| byte.is_ascii_digit());
     match (definitions.shape(name), value) {
         (Some(Shape::Phone), Value::Text(text)) => text.strip_prefix('+').is_some_and(is_e164),
         (Some(Shape::Date), Value::Text(text)) => date::normalise(text).as_ref() == Ok(text),
+        (Some(Shape::Text), Value::Text(text)) => {
+            !text.trim().is_empty() && text::one_line(text).as_deref() == Some("")
+        }
+        (Some(Shape::Email), Value::Text(text)) => text.split_once('@').is_some_and(|(mailbox, domain)| {
+            let undotted = format!("{}@{domain}", mailbox.replace('.', "x"));
+            email::normalise(&undotted).as_ref() == Ok(&undotted) && !text.contains(char::is_control)
+        }),
         _ => false,
     }
 }

@@ -28,6 +28,8 @@ pub struct Statement {
     pub verified: bool,
     /// The provider passes on a check that it made once, and knows no more today than it did then.
     pub is_checked_once: bool,
+    /// Whether it is verified is said at userinfo alone, which has not been read this time.
+    pub is_unjudged: bool,
 }
 
 /// OpenID Connect Core, section 5.1.
@@ -70,7 +72,7 @@ impl Profile {
             let value = normalise::value(definitions, name, &stated, now).ok()?;
             let is_checked_once = name == names::EMAIL && provider == GOOGLE && !is_googles_mailbox(&value, payload);
             let verified = is_verified(name, &issuer, payload) && is_what_was_verified(name, &stated, &value);
-            Some(Statement { name, value: StoredValue::of(&value), verified, is_checked_once })
+            Some(Statement { name, value: StoredValue::of(&value), verified, is_checked_once, is_unjudged: false })
         };
         let statements = STANDARD_CLAIMS.into_iter().filter_map(statement).collect();
         Self { provider, issuer, subject, statements, relay: says(payload, "is_private_email") }
@@ -80,11 +82,18 @@ impl Profile {
     pub(super) fn supplement(&mut self, definitions: &Definitions, payload: &Members, userinfo: &Members, now: u64) {
         let told = Self::read(definitions, self.provider.clone(), self.issuer.clone(), String::new(), userinfo, now);
         for told in told.statements {
-            let is_open = flag_of(told.name).is_some_and(|flag| !payload.has(flag));
+            let is_open = is_left_open(told.name, payload);
+            let is_denied = flag_of(told.name).is_some_and(|flag| payload.has(flag) && !says(payload, flag));
             match self.statements.iter_mut().find(|signed| signed.name == told.name) {
                 Some(signed) => signed.verified |= is_open && told.verified && signed.value == told.value,
-                None => self.statements.push(told),
+                None => self.statements.push(Statement { verified: told.verified && !is_denied, ..told }),
             }
+        }
+    }
+
+    pub(super) fn go_without_userinfo(&mut self, payload: &Members) {
+        for statement in &mut self.statements {
+            statement.is_unjudged = is_left_open(statement.name, payload);
         }
     }
 }
@@ -95,6 +104,10 @@ fn is_verified(name: &str, issuer: &str, payload: &Members) -> bool {
         return entra::is_personal(issuer) || says(payload, "xms_edov");
     }
     flag_of(name).is_some_and(|flag| says(payload, flag))
+}
+
+fn is_left_open(name: &str, payload: &Members) -> bool {
+    flag_of(name).is_some_and(|flag| !payload.has(flag))
 }
 
 fn flag_of(name: &str) -> Option<&'static str> {

@@ -6,7 +6,9 @@ use super::{
     members::Members,
     profile::{STANDARD_CLAIMS, VERIFIED_FLAGS},
 };
+use base64::{Engine, engine::general_purpose::URL_SAFE_NO_PAD};
 use serde_json::{Map, Value as Json};
+use sha2::{Digest, Sha256, Sha384, Sha512};
 
 /// What each scope is asked for. A token that has these is not worth an outcall.
 const PROMISED: [(&str, &[&str]); 4] = [
@@ -42,4 +44,14 @@ impl Userinfo {
 pub(super) fn could_add_to(payload: &Members, scope: &str) -> bool {
     let asked = PROMISED.iter().filter(|(name, _)| scope.split(' ').any(|word| word == *name));
     asked.flat_map(|(_, claims)| *claims).any(|claim| !payload.has(claim))
+}
+
+/// OpenID Connect Core, section 3.1.3.8: the left half of a hash. Providers disagree on which one EdDSA takes.
+pub(super) fn is_hash_of(at_hash: &str, access_token: &str) -> bool {
+    let hashes = [
+        Sha256::digest(access_token).to_vec(),
+        Sha384::digest(access_token).to_vec(),
+        Sha512::digest(access_token).to_vec(),
+    ];
+    hashes.iter().any(|hash| URL_SAFE_NO_PAD.encode(&hash[..hash.len() / 2]) == at_hash.trim_end_matches('='))
 }

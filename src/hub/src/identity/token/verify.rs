@@ -101,9 +101,16 @@ impl VerifiedToken {
         })
     }
 
+    /// False if the token names another access token as its own.
+    pub fn goes_with(&self, access_token: &str) -> bool {
+        self.payload.lenient::<String>("at_hash").is_none_or(|hash| userinfo::is_hash_of(&hash, access_token))
+    }
+
     pub fn with_userinfo(mut self, registry: &Registry, userinfo: Option<&Userinfo>, now: u64) -> Self {
         if let Some(Userinfo(told)) = userinfo {
             self.profile.supplement(&registry.definitions, &self.payload, told, now);
+        } else if self.wanted_userinfo(registry).is_some() {
+            self.profile.go_without_userinfo(&self.payload);
         }
         self
     }

@@ -8,31 +8,42 @@ use plan::Plan;
 const ANY_COUNTRY: &str = "it could be a number in any country; start it with + and the country code";
 const TWO_NUMBERS: &str = "it holds two numbers; give one";
 const NO_COUNTRY: &str = "its first digits are no country's code";
-/// With the country code and a trunk prefix, so that a slash after any area code parts nothing.
-const DIGITS_BEFORE_A_SUBSCRIBER: usize = 8;
+/// With the country code. An area code alone can look like a number, but not like one as long as this.
+const DIGITS_OF_A_WHOLE_NUMBER: usize = 8;
+const SEPARATORS: [char; 4] = ['/', ',', ';', '+'];
+/// Each is tried as the end of a first number.
+const MOST_SEPARATORS: usize = 5;
+/// Hong Kong, Singapore and Australia dial out with these, where most countries dial North America.
+const LONGER_EXIT_CODES: [&str; 2] = ["001", "0011"];
 
 /// Gives E.164, or the reason why not. Only the page knows the country of a national number.
 pub fn normalise(text: &str) -> Result<String, &'static str> {
     let text = characters::as_figures(text).to_ascii_lowercase();
     let text = text.trim().trim_start_matches("tel:");
-    if holds_two_numbers(text) {
+    if text.matches(SEPARATORS).count() > MOST_SEPARATORS || holds_two_numbers(text) {
         return Err(TWO_NUMBERS);
     }
+    let has_another_reading =
+        |exit: &&str| text.strip_prefix(exit).is_some_and(|rest| read(&format!("+{rest}")).is_ok());
+    if LONGER_EXIT_CODES.iter().any(has_another_reading) {
+        return Err(ANY_COUNTRY);
+    }
     // `+34 (0)91…` has a zero that Spain never dials. In `+39 (0)6…` it is part of the number.
-    read(text).or_else(|reason| if text.contains("(0)") { read(&text.replace("(0)", "")) } else { Err(reason) })
+    match (read(text), text.contains("(0)").then(|| read(&text.replace("(0)", "")))) {
+        (Ok(with), Some(Ok(without))) if with != without => {
+            Err("it is a number with the (0) and without; write it as dialled from abroad")
+        }
+        (Err(_), Some(without)) => without,
+        (with, _) => with,
+    }
 }
 
 /// Where numbers vary in length, the digits of `5550100 / 01` would make a number too.
 fn holds_two_numbers(text: &str) -> bool {
-    let Some((first, rest)) = text.match_indices(['/', ',', ';', '+']).map(|(at, _)| text.split_at(at)).find(is_long)
-    else {
-        return false;
-    };
-    !rest.contains(char::is_alphabetic) && rest.contains(|c: char| c.is_ascii_digit()) && read(first).is_ok()
-}
-
-fn is_long((first, _): &(&str, &str)) -> bool {
-    first.trim_start_matches("00").bytes().filter(u8::is_ascii_digit).count() > DIGITS_BEFORE_A_SUBSCRIBER
+    let mut splits = text.match_indices(SEPARATORS).map(|(at, _)| text.split_at(at));
+    let goes_on = |rest: &str| !rest.contains(char::is_alphabetic) && rest.contains(|c: char| c.is_ascii_digit());
+    let is_whole = |first: &str| read(first).is_ok_and(|number| number.len() > DIGITS_OF_A_WHOLE_NUMBER);
+    splits.any(|(first, rest)| goes_on(rest) && is_whole(first))
 }
 
 fn read(text: &str) -> Result<String, &'static str> {

@@ -109,7 +109,10 @@ impl Provider {
         or_old(&mut self.authorization_endpoint, &old.authorization_endpoint);
         self.response_mode = self.response_mode.or(old.response_mode);
         (self.id_token_alone, self.selects_account) = (old.id_token_alone, old.selects_account);
-        if let Some((flow, old)) = self.code_flow.as_mut().zip(old.code_flow.as_ref()) {
+        // A new secret must not go where an earlier config has pointed.
+        let given = old.overrides();
+        let were_discovered = given.token_endpoint.is_none() && given.userinfo_endpoint.is_none();
+        if let Some((flow, old)) = self.code_flow.as_mut().zip(old.code_flow.as_ref()).filter(|_| were_discovered) {
             or_old(&mut flow.token_endpoint, &old.token_endpoint);
             or_old(&mut flow.userinfo_endpoint, &old.userinfo_endpoint);
             (flow.client_auth, flow.names_issuer) = (flow.client_auth.or(old.client_auth), old.names_issuer);

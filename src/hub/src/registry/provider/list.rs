@@ -142,7 +142,7 @@ impl Providers {
     pub fn note_fetch(&mut self, store: &mut Store, asked: &Provider, fetched: Fetched) -> Result<()> {
         let now = store.now;
         let provider = self.update(store, &asked.issuer, |provider| {
-            if provider.jwks_uri == asked.jwks_uri {
+            if provider.jwks_uri == asked.jwks_uri && provider.overrides() == asked.overrides() {
                 provider.take_in(fetched, now);
             }
             Ok(())

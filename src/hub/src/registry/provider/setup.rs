@@ -101,12 +101,19 @@ fn code_flow(
         (Some(secret), _) => flow.set_secret(secret)?,
         (None, None) => {}
         // Or an admin could have a secret that they never knew sent to a server of theirs.
-        (None, Some(earlier)) if flow.token_endpoint.is_some() && flow.token_endpoint != earlier.token_endpoint => {
+        (None, Some(_)) if earlier.is_some_and(|earlier| moves_token_endpoint(overrides, earlier)) => {
             return Err(Cause::invalid("client_secret", "give it again with another token endpoint"));
         }
         (None, Some(earlier)) => flow.keep_secret_of(earlier),
     }
     Ok(Some(flow))
+}
+
+fn moves_token_endpoint(new: &ProviderOverrides, earlier: &Provider) -> bool {
+    match &new.token_endpoint {
+        Some(given) => earlier.code_flow.as_ref().and_then(|flow| flow.token_endpoint.as_ref()) != Some(given),
+        None => earlier.overrides().token_endpoint.is_some(),
+    }
 }
 
 fn client_id(typed: &str) -> Result<String> {

@@ -2,7 +2,7 @@
 import { untrack } from "svelte";
 import { Cancelled, causedBy, PlainError } from "../../hub/errors.ts";
 import type { Provider } from "../../hub/types.ts";
-import { redirectPath, toConfig, toForm } from "../../state/admin/provider-form.ts";
+import { redirectPath, storedIssuer, toConfig, toForm } from "../../state/admin/provider-form.ts";
 import { currentLogin } from "../../state/frame/current-login.svelte.ts";
 import Copyable from "../frame/Copyable.svelte";
 import FormDialog from "../frame/FormDialog.svelte";
@@ -38,7 +38,7 @@ function applyPreset(): void {
 async function save(): Promise<void> {
   // While the warning shows, the form cannot be sent without its box ticked.
   const config = toConfig(form, before, showsWarning);
-  if (taken.some(({ issuer }) => issuer === config.issuer))
+  if (taken.some(({ issuer }) => issuer === storedIssuer(config.issuer)))
     throw new PlainError("That issuer is set up already. Edit it instead.");
   try {
     await currentLogin.change((hub) => hub.set_provider(config));

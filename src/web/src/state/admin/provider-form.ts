@@ -1,6 +1,10 @@
 import { caseOf, opt, type Provider, type ProviderConfig } from "../../hub/types.ts";
 import { toWords } from "./input.ts";
 
+const ENTRA =
+  /^(https:\/\/login\.(?:microsoftonline\.(?:com|us)|partner\.microsoftonline\.cn))\/(common|organizations|consumers|\{tid\}|\{tenantid\})(?:\/v2\.0)?\/*$/;
+const PERSONAL_TENANT = "9188040d-6c67-4c5b-b112-36a304b66dad";
+
 /** A provider as the admin edits it. What is empty comes from its preset or its discovery document. */
 export interface ProviderForm {
   issuer: string;
@@ -75,12 +79,18 @@ export function toConfig(form: ProviderForm, before: Provider | undefined, isCon
   };
 }
 
+/** The issuer under which the hub will keep it. Several of Entra's addresses stand for one. */
+export function storedIssuer(typed: string): string {
+  const issuer = typed.trim().replace(/\/\.well-known\/openid-configuration$/, "");
+  const [, cloud, audience] = ENTRA.exec(issuer) ?? [];
+  return cloud ? `${cloud}/${audience === "consumers" ? PERSONAL_TENANT : "{tid}"}/v2.0` : issuer;
+}
+
 /** The path that the hub will give it. A client is registered with that before there is a client id to set. */
 export function redirectPath({ issuer, flow }: ProviderForm): string {
   if (flow === "Hybrid") return "/callback";
-  const name = issuer
-    .trim()
-    .replace(/^.*?:\/\/|\/\.well-known\/openid-configuration$/g, "")
+  const name = storedIssuer(issuer)
+    .replace(/^.*?:\/\//, "")
     .replace(/\/+$/, "");
   return `/callback/${name.replace(/[^A-Za-z0-9.]/gu, "-")}`;
 }

@@ -190,6 +190,39 @@ mod stand_in {
     use super::*;
 
     #[test]
+    fn a_secret_follows_no_token_endpoint_that_it_was_not_given_with() {
+        let world = World::new();
+        let token_endpoint = Some(world.server.serve("/mine", 200, "{}"));
+        world.admin().set_provider(ProviderConfig { token_endpoint, ..with_secret(&world, json!({})) }).unwrap();
+        refused!(world.admin().set_provider(publish(&world, json!({}))), Cause::InvalidArgument { .. });
+
+        let config = Some(Config { providers: Some(vec![with_secret(&world, json!({}))]), settings: None });
+        world.server.serve(DISCOVERY, 503, "");
+        world.replica.upgrade(world.hub, &module("hub"), &candid::encode_one(config).unwrap()).unwrap();
+        refused!(redeem(&world), Cause::ProviderUnavailable { .. });
+        assert_eq!(world.server.requests("/mine"), 0);
+    }
+
+    #[test]
+    fn a_secret_that_is_removed_while_another_admins_change_waits_does_not_come_back() {
+        let world = World::new();
+        world.admin().set_provider(with_secret(&world, json!({}))).unwrap();
+        let at = |path: &str| Some(format!("{}{path}", world.server.url));
+        let config = ProviderConfig {
+            client_secret: Some(String::new()),
+            token_endpoint: at("/token"),
+            ..world.provider_config(&world.server.url)
+        };
+        // The change reads two documents, and so ends after the removal, which reads one.
+        world.replica.hold(Hold::Outcalls);
+        world.admin().submit("set_provider", publish(&world, json!({})));
+        world.admin().submit("set_provider", config);
+        world.replica.release(Hold::Outcalls);
+        world.replica.wait_until_idle();
+        assert!(!listed(&world).code_flow.unwrap().has_secret);
+    }
+
+    #[test]
     fn made_up_codes_use_up_only_a_paced_half_of_the_cap_and_a_login_still_links() {
         let world = World::new();
         world.admin().set_provider(publish(&world, json!({}))).unwrap();

@@ -1,4 +1,6 @@
 use super::*;
+use attribute_hub_types::signed::sha256;
+use base64::{Engine, engine::general_purpose::URL_SAFE_NO_PAD};
 
 fn with_provider() -> World {
     let world = World::new();
@@ -84,6 +86,56 @@ fn the_signed_token_wins_and_userinfo_verifies_only_the_address_that_it_states()
     says(&world, json!({ "email": "ada@example.org" }));
     let flag_alone = json!({ "email_verified": true });
     assert_eq!(held(&sign_in(&world, flag_alone).unwrap(), "email").unwrap().1, Level::Reported);
+}
+
+#[test]
+fn a_token_that_denies_a_verification_is_not_overruled_even_if_it_names_no_address() {
+    let world = with_provider();
+    says(&world, json!({ "email": "ada@example.org", "email_verified": true }));
+    assert_eq!(
+        held(&sign_in(&world, json!({ "email_verified": false })).unwrap(), "email").unwrap().1,
+        Level::Reported
+    );
+}
+
+#[test]
+fn an_address_stays_verified_while_userinfo_is_down_and_not_once_userinfo_says_otherwise() {
+    let world = with_provider();
+    let level = |email: &str| held(&sign_in(&world, json!({ "email": email })).unwrap(), "email").unwrap().1;
+    says(&world, json!({ "email": "ada@example.org", "email_verified": true }));
+    assert_eq!(level("ada@example.org"), Level::Verified);
+    world.server.serve("/me", 503, "");
+    assert_eq!(level("ada@example.org"), Level::Verified);
+    says(&world, json!({ "email": "ada@example.org", "email_verified": false }));
+    assert_eq!(level("ada@example.org"), Level::Reported);
+
+    says(&world, json!({ "email": "ada@example.org", "email_verified": true }));
+    assert_eq!(level("ada@example.org"), Level::Verified);
+    world.server.serve("/me", 503, "");
+    assert_eq!(level("another@example.org"), Level::Reported);
+}
+
+#[test]
+fn an_access_token_that_the_id_token_does_not_name_is_sent_nowhere() {
+    let world = with_provider();
+    says(&world, json!({ "name": "Ada" }));
+    let at_hash = |token: &str| json!({ "at_hash": URL_SAFE_NO_PAD.encode(&sha256(token.as_bytes())[..16]) });
+    assert_eq!(held(&sign_in(&world, at_hash("another")).unwrap(), "name"), None);
+    assert!(world.server.requests("/me") == 0 && listed(&world).warning.unwrap().contains("at_hash"));
+    assert!(held(&sign_in(&world, at_hash("an-access-token")).unwrap(), "name").is_some());
+}
+
+#[test]
+fn entras_userinfo_is_never_paid_for() {
+    let world = World::new();
+    let issuer = "https://login.microsoftonline.com/a-tenant/v2.0";
+    let at = |path: &str| Some(format!("{}{path}", world.server.url));
+    let config =
+        ProviderConfig { token_endpoint: at("/token"), userinfo_endpoint: at("/me"), ..world.provider_config(issuer) };
+    world.admin().set_provider(ProviderConfig { flow: Some(Flow::Code), ..config }).unwrap();
+    says(&world, json!({}));
+    sign_in(&world, json!({ "iss": issuer })).unwrap();
+    assert_eq!(world.server.requests("/me"), 0);
 }
 
 #[test]

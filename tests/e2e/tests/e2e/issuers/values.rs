@@ -182,10 +182,11 @@ fn a_trunk_prefix_goes_unless_it_is_part_of_the_number() {
     read_as("+49305550100", &["+49 (030) 5550100", "+49 30/5550100", "+49 (0)30 / 555 01 00"]);
     read_as("+390655550100", &["+39 06 5555 0100", "+39 (0)6 5555 0100"]);
     read_as("+34912345678", &["+34 (0)91 234 56 78"]);
-    read_as("+14155550100", &["+1 1 415 555 0100", "+1 (415) 555–0100"]);
+    read_as("+14155550100", &["+1 1 415 555 0100", "+1 (415) 555–0100", "001 415 555 0100"]);
     read_as("+78005553535", &["+7 8 800 555-35-35"]);
     read_as("+5491123456789", &["+54 011 15-2345-6789"]);
     read_as("+819012345678", &["＋８１　０９０ー１２３４ー５６７８"]);
+    read_as("+493320312345", &["+49 033203/12345"]);
     read_as("+421905123456", &["+421 905/123/456"]);
     let refusals = [
         ("+1 415 555", "too short"),
@@ -196,6 +197,12 @@ fn a_trunk_prefix_goes_unless_it_is_part_of_the_number() {
         ("+41 44 555 01 00 / 01", "two numbers"),
         ("+49 30 5550100 / 01", "two numbers"),
         ("+49 30 5550100, +49 30 5550101", "two numbers"),
+        ("+43 1 58801 / 58802", "two numbers"),
+        ("+41/4/4/5/55/01/00", "two numbers"),
+        ("+375 8 812 159 4423", "two ways"),
+        ("001 65 6123 4567", "any country"),
+        ("0011 65 6123 4567", "any country"),
+        ("+39 (0)347 1234567", "with the (0) and without"),
         ("tel:+49-30-5550100;ext=12", "extension"),
     ];
     check("phone_number", Value::text("+41445550100"), &[], &refusals);
@@ -241,6 +248,7 @@ fn a_pasted_address_is_read_if_it_is_one_address() {
     check("email", Value::text("pat@example.org"), &spellings, &refusals);
     check_all("email", Value::text("pat@example.org"), &with_marks("pat@example.org", LAYOUT_MARKS));
     check_all("email", Value::text("pat@example.org"), &with_marks("pat@example.org", OTHER_INVISIBLES));
+    check("email", Value::text("pat@xn--mgba3gch31f060k.com"), &["pat@نامه\u{200c}ای.com"], &[]);
     check("email", Value::text("o'brien@example.org"), &[], &[]);
 }
 
@@ -257,10 +265,26 @@ fn a_provider_verifies_only_the_mailbox_that_it_names() {
 }
 
 #[test]
+fn an_issuer_cannot_vouch_for_an_address_by_one_that_looks_like_it() {
+    let world = World::new();
+    let shop = super::Backend::of(&world.sign_in("ada"), "shop").trusted(50, &["email"]);
+    for lookalike in ["pat\u{200b}@example.org", "ｐat@example.org"] {
+        refused!(shop.offer("email", Value::text(lookalike)), Cause::InvalidValue { reason, .. } if reason.contains("another mailbox"));
+    }
+    shop.offer("email", Value::text("Pat <pat@example.org>")).unwrap();
+}
+
+#[test]
 fn an_export_of_the_first_release_imports_with_values_that_cannot_be_typed_now() {
     let world = World::new();
     let ada = world.sign_in("ada");
-    let held = [("phone_number", "+1415555"), ("birthdate", "2533-01-15")];
+    world.admin().set_definition(define("contact", Shape::Email)).unwrap();
+    let held = [
+        ("phone_number", "+1415555"),
+        ("birthdate", "2533-01-15"),
+        ("nickname", "\u{200b}"),
+        ("contact", "pat..x@example.org"),
+    ];
     let mut file: serde_json::Value = serde_json::from_str(&ada.export()).unwrap();
     file["claims"] = held.map(|(name, value)| json!({ "source": "self", "name": name, "value": value })).into();
     ada.import_data(ImportData { file: file.to_string().into_bytes().into() }).unwrap();

@@ -89,7 +89,7 @@ impl Run {
     fn link(&mut self, who: usize, idp: Idp) -> u32 {
         let token: Token = self.token(who, idp, self.login(who));
         let arg = LinkOpenId { id_token: token.text.clone(), salt: SALT.to_vec().into(), ..LinkOpenId::default() };
-        let id = self.act(who, methods::link_account, &arg).unwrap().id;
+        let id = self.act(who, |hub, caller, arg| methods::link_account(hub, caller, arg, None), &arg).unwrap().id;
         self.note_token(who, &token);
         id
     }

@@ -33,15 +33,15 @@ async function setProvider(t, { issuer }, client_id, name = "Work") {
 async function reachProvider(t, options = {}) {
   const { visitor, app } = await meet(world, t);
   await world.replica.clearLog();
-  const hubWindow = await app.start("hub", { attributes: ["email", "name"], ...options });
+  const hubWindow = await app.start("hub", { attributes: ["verified_email", "name"], ...options });
   const providerWindow = await visitor.popup(() => button(hubWindow, "Continue with Work").click());
   return { visitor, app, hubWindow, providerWindow };
 }
 
 async function assertZoeSignsIn({ app, hubWindow }) {
   await approve(hubWindow);
-  const { values, attributes } = await app.received();
-  assert.deepEqual([values, attributes.details("email").level], [ZOE, "verified"]);
+  const { values } = await app.received();
+  assert.deepEqual(values, { verified_email: ZOE.email, name: ZOE.name });
 }
 
 for (const client of ["public", "confidential"]) {
@@ -82,7 +82,7 @@ test("a 1-click sign-in that takes the window to the provider works with the cod
   await visitor.context.route(/\/auth\?.*prompt=/, (route) =>
     route.fulfill({ status: 302, headers: { location: route.request().url().replace("&prompt=select_account", "") } }),
   );
-  const hubWindow = await app.start("hub", { attributes: ["email", "name"], directOpenIdAuth: provider.issuer });
+  const hubWindow = await app.start("hub", { attributes: ["verified_email", "name"], directOpenIdAuth: provider.issuer });
   await logInAtOidcProvider(hubWindow, "zoe");
   await assertZoeSignsIn({ app, hubWindow });
 });

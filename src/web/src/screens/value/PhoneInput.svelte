@@ -25,7 +25,7 @@ const report = (): void => onread(reading?.text ?? typed);
     <input type="tel" dir="ltr" autocomplete="tel" aria-describedby={id} bind:value={typed} oninput={report} />
   </label>
   <label class="field">
-    <span>Country <span class="hint">(for a number with no +)</span></span>
+    <span>Country <span class="hint">(if it has no +)</span></span>
     <select disabled={!plans} bind:value={country} onchange={report}>
       <option value="">Choose a country</option>
       {#each plans?.countries() ?? [] as { code, label } (code)}<option value={code}>{label}</option>{/each}

@@ -151,7 +151,7 @@ mod stand_in {
     fn an_argument_that_has_taken_too_long_to_decode_is_not_run() {
         let world = World::new();
         let padded =
-            SetClaimActive { id: 999, value: Value::Array(vec![Value::Map(Vec::new()); 15_000]), active: false };
+            SetClaimActive { id: 999, value: Value::Array(vec![Value::Map(Vec::new()); 19_000]), active: false };
         let refusal = world.sign_in("ada").try_update::<candid::Reserved>(world.hub, "set_claim_active", (padded,));
         assert!(refusal.unwrap_err().to_string().contains("too costly to decode"));
     }

@@ -65,6 +65,13 @@ test("a client that speaks the wire format", async (t) => {
     assert.deepEqual(error, { code: -32602, message: "nonce must be 32 bytes in base64." });
   });
 
+  await t.test("hears that there are no notifications, by the code that makes a stock client hide them", async () => {
+    for (const params of [{}, { icrc95DerivationOrigin: app.origin }]) {
+      const { error } = await app.rpc("ii_notification_consent", params);
+      assert.deepEqual(error, { code: -32601, message: "Attribute Hub does not send notifications." });
+    }
+  });
+
   let delegationChain: DelegationChain;
   await t.test("gets a delegation with its targets and lifetime, though the window was reloaded", async () => {
     const params = {

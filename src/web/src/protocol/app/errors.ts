@@ -2,6 +2,7 @@ import { PlainError } from "../../hub/errors.ts";
 
 export const PARSE_ERROR = -32700;
 export const INVALID_REQUEST = -32600;
+export const METHOD_NOT_FOUND = -32601;
 export const INVALID_PARAMS = -32602;
 export const GENERIC = 1000;
 export const NOT_SUPPORTED = 2000;

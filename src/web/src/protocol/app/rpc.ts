@@ -1,4 +1,4 @@
-import { INVALID_REQUEST, NOT_SUPPORTED, RpcError, toRpcError } from "./errors.ts";
+import { INVALID_REQUEST, METHOD_NOT_FOUND, NOT_SUPPORTED, RpcError, toRpcError } from "./errors.ts";
 import { METHODS, type RpcMethod } from "./methods.ts";
 import { optional, record, text } from "./params.ts";
 import type { Request } from "./request.ts";
@@ -54,6 +54,10 @@ export function takeCall(
   if (name === "icrc25_supported_standards") return succeed({ supportedStandards: STANDARDS });
   if (name === "icrc25_permissions" || name === "icrc25_request_permissions") {
     return succeed({ scopes: [...methods.keys()].map((method) => ({ scope: { method }, state: "ask_on_use" })) });
+  }
+  // Only this code tells a stock client to hide its notification control. Other methods keep ICRC-25's.
+  if (name === "ii_notification_consent") {
+    return fail(new RpcError(METHOD_NOT_FOUND, "Attribute Hub does not send notifications."));
   }
   const method = methods.get(name);
   if (!method) return fail(new RpcError(NOT_SUPPORTED, `The method ${name.slice(0, 100)} is not supported here.`));

@@ -3,7 +3,8 @@ import { contentType, type Listening, listen, pathOf } from "./http.ts";
 import { ROOT } from "./paths.ts";
 
 /** A body, or a whole response. */
-export type SiteFile = string | Uint8Array | { status?: number; headers?: Record<string, string>; body?: string };
+export type SiteFile =
+  string | Uint8Array | { status?: number; headers?: Record<string, string>; body?: string | Uint8Array };
 
 /** An origin of its own on loopback. */
 export interface Site extends Listening {

@@ -18,6 +18,8 @@ const GATHER_MS = 50;
  * grows only in `gather`, so a consent screen's answer cannot land on a request that came after it.
  */
 export class Queue {
+  /** Hears each request's origin, once that has been checked. */
+  onadmitted: ((origin: string) => void) | undefined;
   readonly #appOrigin: string;
   readonly #onrefused: (error: RpcError) => void;
   readonly #origins = new Map<string | undefined, Promise<string>>();
@@ -43,6 +45,7 @@ export class Queue {
       if (this.#closedWith) return;
       this.#waiting.push(admitted);
       this.#wake?.();
+      this.onadmitted?.(admitted.origin);
     } catch (error) {
       const refusal = toRpcError(error);
       this.#fail(request, refusal);

@@ -1,4 +1,4 @@
-<!-- @component An app is named by its address alone, whole and in punycode: anything else it could make up. -->
+<!-- @component An app's address, whole and in punycode: anything else about itself it could make up. -->
 <script lang="ts">
 /** `end` is punctuation that stays on the address's line. */
 let { origin, end = "" }: { origin: string; end?: string } = $props();

@@ -10,6 +10,8 @@ import Problem from "../common/Problem.svelte";
 import Window from "../common/Window.svelte";
 import { throughWindowOf } from "../login/provider-window.ts";
 import SignIn from "../login/SignIn.svelte";
+import AppAbout from "./AppAbout.svelte";
+import AppBadge from "./AppBadge.svelte";
 import AppHeading from "./AppHeading.svelte";
 import Consent from "./Consent.svelte";
 import MonthNotice from "./MonthNotice.svelte";
@@ -19,12 +21,17 @@ let { flow }: { flow: Flow } = $props();
 
 const task = new Task();
 const origin = $derived(flow.display.appOrigin ?? "");
+const current = $derived(flow.display.screen);
+// An app's own name appears only on the screens whose heading gives its address.
+const namesApp = $derived(["signIn", "provider", "continue", "consent"].includes(current.kind));
+const profile = $derived(flow.display.profiles.at("prompt" in current ? current.app.origin : undefined));
 const cancel = (): void => flow.cancel();
 </script>
 
 <Window>
   <div class="stack">
     <Problem text={flow.display.refusal} />
+    {#if namesApp}<AppBadge {profile} />{/if}
     <!-- Each screen is built anew, and keeps its own request even when a late reply outlives it. -->
     {#each [flow.display.screen] as screen (screen.kind === "waiting" ? screen.kind : screen)}
       {#if screen.kind === "waiting"}
@@ -99,6 +106,9 @@ const cancel = (): void => flow.cancel();
         <p class="hint"><a href="/" target="_blank" rel="noopener">Manage your account and what you share</a></p>
       {/if}
     {/each}
+    {#if namesApp && profile}
+      <AppAbout {profile} hasOwnPrivacyLink={current.kind === "consent" && current.prompt.privacy_url.length > 0} />
+    {/if}
   </div>
 </Window>
 

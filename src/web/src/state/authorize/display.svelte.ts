@@ -1,10 +1,12 @@
 import { explain } from "../../hub/errors.ts";
+import { AppProfiles } from "./app-profiles.svelte.ts";
 import type { Exits, Screen } from "./screen.ts";
 
 /** What the sign-in window shows. */
 export class Display {
   screen: Screen = $state.raw({ kind: "waiting", text: "Connecting to the app…" });
   appOrigin: string | undefined = $state();
+  readonly profiles: AppProfiles = new AppProfiles();
   /** Why one of the app's requests was turned down. */
   refusal: string | undefined = $state();
 

@@ -16,6 +16,8 @@ export class SignInWindow {
     readonly isSilent: boolean,
   ) {
     this.allowance = new Allowance(link.channel.isHeldByApp);
+    // Whichever screen follows, so that the download tells the app nothing about the person.
+    if (!isSilent) link.queue.onadmitted = (origin) => display.profiles.load(origin);
   }
 
   nextRequest(): Promise<AppRequest> {

@@ -21,7 +21,7 @@ export function serveWorkingPages(network: Network, hub: Principal): Promise<Lis
 
     response.setHeader("content-type", contentType(file));
     if (extname(file) !== ".html") return response.end(readFileSync(file));
-    const real = await getLocal(`http://${hub}.localhost:${port}/`);
+    const real = await getLocal(`http://${hub}.localhost:${port}${path}`);
     const policy = real.headers.get("content-security-policy");
     if (policy) response.setHeader("content-security-policy", policy);
     response.end(readFileSync(file, "utf8").replace('<meta name="hub" content=""', meta));

@@ -1,6 +1,6 @@
 //! The pages, certified with their headers.
 
-use super::response::{HTML, Headers, TEXT, headers};
+use super::response::{Forms, HTML, Headers, JSON, TEXT, headers, headers_with_forms};
 use attribute_hub_types::signed::Hash;
 use candid::Principal;
 use ic_certification::HashTree;
@@ -15,6 +15,9 @@ use std::{borrow::Cow, collections::BTreeMap};
 const FILES: &[(&str, &[u8])] = include!(concat!(env!("OUT_DIR"), "/pages.rs"));
 
 const DOMAINS_PATH: &str = "/.well-known/ic-domains";
+/// Tells `icp identity link web` which page to open.
+const CLI_CONFIG_PATH: &str = "/.well-known/cli-auth-config";
+const CLI_PAGE: &str = "/cli";
 
 pub struct Site {
     tree: HttpCertificationTree,
@@ -49,6 +52,8 @@ impl Site {
                 None => site.add_asset(path, content),
             }
         }
+        let cli_config = format!(r#"{{"path":"{CLI_PAGE}"}}"#);
+        site.add(CLI_CONFIG_PATH, headers(JSON, "no-cache"), cli_config.into_bytes().into());
         site.hash = site.tree.root_hash();
         site
     }
@@ -90,8 +95,9 @@ impl Site {
     /// `page` is the file's path without its ending.
     fn add_page(&mut self, page: &str, html: &str) {
         let paths = if page == "/index" { ["/", "/index.html"] } else { [page, &format!("{page}/")] };
+        let forms = if page == CLI_PAGE { Forms::ToTerminal } else { Forms::Nowhere };
         for path in paths {
-            self.add(path, headers(HTML, "no-cache"), html.as_bytes().to_vec().into());
+            self.add(path, headers_with_forms(HTML, "no-cache", forms), html.as_bytes().to_vec().into());
         }
     }
 
@@ -141,7 +147,7 @@ fn content_type(path: &str) -> &'static str {
         Some("css") => "text/css; charset=utf-8",
         Some("svg") => "image/svg+xml",
         Some("png") => "image/png",
-        Some("json") => "application/json",
+        Some("json") => JSON,
         _ => TEXT,
     }
 }

@@ -9,7 +9,7 @@ fn every_page_is_certified_cannot_be_framed_and_runs_only_its_own_script() {
     let world = World::new();
     // A pending signature changes the certified data under the pages.
     world.one_click("ada", &app(APP, &[]));
-    for path in ["/", "//authorize", "/authorize/?openid=x", "/callback", "/admin", "/invitation"] {
+    for path in ["/", "//authorize", "/authorize/?openid=x", "/callback", "/admin", "/invitation", "/cli"] {
         let page = world.replica.http_get(world.hub, path);
         assert_eq!(
             (page.status, page.header("x-frame-options"), page.header("cross-origin-opener-policy")),

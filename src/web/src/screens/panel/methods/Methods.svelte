@@ -8,6 +8,7 @@ import Heading from "../../frame/Heading.svelte";
 import Section from "../../frame/Section.svelte";
 import { dayText } from "../../frame/words.ts";
 import AddPasskey from "./AddPasskey.svelte";
+import CliAccess from "./CliAccess.svelte";
 import LinkAccounts from "./LinkAccounts.svelte";
 import NewPhrase from "./NewPhrase.svelte";
 
@@ -98,3 +99,5 @@ function askToSignOut(): void {
     <div class="row"><button type="button" class="small" onclick={askToSignOut}>Sign out everywhere</button></div>
   </div>
 </Section>
+
+<Section title="Terminals"><CliAccess /></Section>

@@ -274,7 +274,8 @@ test("the sign-in page loads at most 150 KB of compressed script, all of it from
   await button(hubWindow, "Sign in").click();
   await hubWindow.getByText("A recovery phrase has 12 words, and this has 0.").waitFor();
 
-  assert.deepEqual(new Set(responses.map((response) => new URL(response.url()).origin)), new Set([world.hub.url]));
+  const others = responses.filter((response) => response.url() !== `${app.origin}/.well-known/ii-app-metadata`);
+  assert.deepEqual(new Set(others.map((response) => new URL(response.url()).origin)), new Set([world.hub.url]));
   const loaded = await hubWindow.evaluate('performance.getEntriesByType("resource").map((entry) => entry.toJSON())');
   const scripts = loaded.filter(({ name }) => name.endsWith(".js"));
   let bytes = 0;

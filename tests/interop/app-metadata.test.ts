@@ -6,7 +6,7 @@ import type { Page } from "playwright-core";
 import { connected, jsonFile, meet, serveApp } from "../browser/test-app.ts";
 import { approve, button, mainButton, signInWithGoogle } from "../browser/window.ts";
 import { forward, listen, pathOf } from "../world/http.ts";
-import { inspect, type Site, type SiteFile, World } from "../world/index.ts";
+import { inspect, PHONE, type Site, type SiteFile, World } from "../world/index.ts";
 
 const world = await World.start();
 after(() => world.stop());
@@ -169,10 +169,11 @@ test("a sign-in does not wait for a file that has yet to come, and a silent one 
 
 test("a file that comes late moves no button, and is fetched without cookies", async (t) => {
   const { site, downloads, release } = await slowSite();
-  const name = "﷽".repeat(40);
+  const name = "W".repeat(40);
   const { visitor, app } = await meetShop(t, { ...SHOP, name }, site);
   await visitor.context.addCookies([{ name: "who", value: "me", url: app.origin, sameSite: "None", secure: true }]);
   const hubWindow = await app.start("stock");
+  await hubWindow.setViewportSize(PHONE);
   const before = await button(hubWindow, "Continue with Google").boundingBox();
   release();
   await logoIn(hubWindow).waitFor();

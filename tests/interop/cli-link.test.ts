@@ -6,6 +6,7 @@ import { after, type TestContext, test } from "node:test";
 import { DelegationChain, Ed25519KeyIdentity } from "@icp-sdk/core/identity";
 import { Principal } from "@icp-sdk/core/principal";
 import type { Page } from "playwright-core";
+import { hasCliAccess, setCliAccess } from "../../src/web/src/protocol/terminal/access.ts";
 import { readTerminalRequest } from "../../src/web/src/protocol/terminal/request.ts";
 import { button, signInWith, signInWithGoogle } from "../browser/window.ts";
 import { startApp } from "../world/examples.ts";
@@ -264,6 +265,13 @@ test("each bad parameter is refused by name", () => {
   }
   assert.equal(read({ domain: "Bücher.Example" }).appOrigin, "https://xn--bcher-kva.example");
   assert.equal(read({ domain: "" }).appOrigin, undefined);
+});
+
+test("where the browser refuses storage, CLI access is off and says why it cannot go on", (t) => {
+  Object.defineProperty(globalThis, "localStorage", { configurable: true, get: () => assert.fail("denied") });
+  t.after(() => Reflect.deleteProperty(globalThis, "localStorage"));
+  assert.throws(() => setCliAccess(1n, true), /Allow site data/);
+  assert.equal(hasCliAccess(1n), false);
 });
 
 test("the hub names its page to the CLI, and that page alone may send a form", async () => {

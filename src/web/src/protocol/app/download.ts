@@ -29,7 +29,8 @@ export async function download(file: string, { maxBytes, timeoutMs }: Bounds): P
     const response = await fetch(file, { redirect: "error", credentials: "omit", cache: "no-store", signal });
     const { status } = response;
     if (status !== 200 || !response.body) throw new DownloadError(`is answered with status ${status}`, status);
-    const body = await readAtMost(response.body, maxBytes);
+    // Node's fetch lets go of the signal if garbage is collected while the body is still coming.
+    const body = await readAtMost(response.body.pipeThrough(new TransformStream(), { signal }), maxBytes);
     if (!body) throw new DownloadError(`has more than ${maxBytes} bytes`, status);
     return { body, contentType: response.headers.get("content-type") ?? "" };
   } catch (error) {

@@ -3,6 +3,7 @@ import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { svelte } from "@sveltejs/vite-plugin-svelte";
 import { defineConfig } from "vite";
+import { blsInWorker } from "../../scripts/lib/bls-in-worker.ts";
 import { htmlIncludes } from "../../scripts/lib/html-includes.ts";
 
 const root = fileURLToPath(new URL(".", import.meta.url));
@@ -10,7 +11,7 @@ const pages = readdirSync(root).filter((name) => name.endsWith(".html"));
 
 export default defineConfig({
   root,
-  plugins: [htmlIncludes(), svelte({ configFile: false })],
+  plugins: [htmlIncludes(), blsInWorker(), svelte({ configFile: false })],
   build: {
     target: "es2022",
     modulePreload: { polyfill: false },

@@ -1,6 +1,7 @@
 import { Actor, type ActorSubclass, HttpAgent, type Identity } from "@icp-sdk/core/agent";
 import { Principal } from "@icp-sdk/core/principal";
 import { type _SERVICE, idlFactory } from "../../../../build/bindings/hub.did.ts";
+import { startChecker } from "./bls.ts";
 import { fromHex } from "./bytes.ts";
 import { answeringWhenShed } from "./shed.ts";
 import type { Provider } from "./types.ts";
@@ -13,6 +14,8 @@ const REQUEST_TIMEOUT_MS = 20_000;
 const [id, rootKeyHex] = (document.querySelector<HTMLMetaElement>('meta[name="hub"]')?.content ?? "").split(" ");
 
 export const hubId: Principal = Principal.fromText(id);
+
+startChecker();
 
 /** The hub, called as `identity`, or anonymously. */
 export function hubAs(identity?: Identity): Hub {

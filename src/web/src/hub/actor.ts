@@ -1,8 +1,10 @@
-import { Actor, type ActorSubclass, HttpAgent, type Identity } from "@icp-sdk/core/agent";
+import { Actor, type ActorConfig, type ActorSubclass, type Identity } from "@icp-sdk/core/agent";
 import { Principal } from "@icp-sdk/core/principal";
 import { type _SERVICE, idlFactory } from "../../../../build/bindings/hub.did.ts";
+import { ClockProofAgent } from "./agent.ts";
 import { startChecker } from "./bls.ts";
 import { fromHex } from "./bytes.ts";
+import { nodeKeyStore } from "./node-keys.ts";
 import { answeringWhenShed } from "./shed.ts";
 import type { Provider } from "./types.ts";
 
@@ -17,16 +19,20 @@ export const hubId: Principal = Principal.fromText(id);
 
 startChecker();
 
-/** The hub, called as `identity`, or anonymously. */
-export function hubAs(identity?: Identity): Hub {
-  const agent = HttpAgent.createSync({
+/**
+ * The hub, called as `identity`, or anonymously. One node answers a query. With `queryStrategy` "update" the
+ * whole subnet does, which is slower, costs the hub cycles and needs an identity.
+ */
+export function hubAs(identity?: Identity, queryStrategy: ActorConfig["queryStrategy"] = "query"): Hub {
+  const agent = ClockProofAgent.createSync({
     host: location.origin,
     rootKey: fromHex(rootKeyHex),
     identity,
     retryTimes: 2,
+    subnetNodeKeyExpirableStore: nodeKeyStore,
     fetch: (input, init) => fetch(input, { ...init, signal: AbortSignal.timeout(REQUEST_TIMEOUT_MS) }),
   });
-  return answeringWhenShed(Actor.createActor<_SERVICE>(idlFactory, { agent, canisterId: hubId }));
+  return answeringWhenShed(Actor.createActor<_SERVICE>(idlFactory, { agent, canisterId: hubId, queryStrategy }));
 }
 
 /** The providers that can be signed in with now. */

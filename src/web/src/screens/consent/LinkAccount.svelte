@@ -2,6 +2,7 @@
 <script lang="ts">
 import { onMount } from "svelte";
 import { usableProviders } from "../../hub/actor.ts";
+import { hubNow } from "../../hub/clock.ts";
 import { causedBy } from "../../hub/errors.ts";
 import { type Provider, toDate } from "../../hub/types.ts";
 import { linkAccount } from "../../protocol/login/add-method.ts";
@@ -28,7 +29,7 @@ async function noteRecent(login: Login): Promise<void> {
 }
 
 async function link(provider: Provider): Promise<void> {
-  const staysRecentLongEnough = recent && Date.now() <= recent.until - MARGIN_MS;
+  const staysRecentLongEnough = recent && hubNow() <= recent.until - MARGIN_MS;
   if (!staysRecentLongEnough) {
     await noteRecent(
       await askToSignInAgain(login, `Before you link ${provider.name}, sign in the way you did before.`),

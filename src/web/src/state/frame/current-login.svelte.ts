@@ -1,4 +1,5 @@
 import type { Hub } from "../../hub/actor.ts";
+import { hubNow } from "../../hub/clock.ts";
 import { Cancelled, causedBy, HubError, ok } from "../../hub/errors.ts";
 import { catchingUp } from "../../hub/lag.ts";
 import { type Me, type Error as Refusal, toDate } from "../../hub/types.ts";
@@ -112,7 +113,7 @@ class CurrentLogin implements Login {
   /** Asks for a new sign-in ahead of a step that needs one, so that no passkey or provider visit is wasted. */
   async ensureFresh(): Promise<void> {
     const { fresh_until } = await this.withLogin((hub) => this.fetchMe(hub));
-    const staysFreshLongEnough = toDate(fresh_until).getTime() >= Date.now() + ADDING_A_METHOD_MS;
+    const staysFreshLongEnough = toDate(fresh_until).getTime() >= hubNow() + ADDING_A_METHOD_MS;
     if (!staysFreshLongEnough) await this.signInAgain(NOT_FRESH_TEXT);
   }
 

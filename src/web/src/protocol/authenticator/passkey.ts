@@ -9,19 +9,22 @@ import {
   wrapDER,
 } from "@icp-sdk/core/agent";
 import { DelegationChain, DelegationIdentity, ECDSAKeyIdentity } from "@icp-sdk/core/identity";
-import { hubAs, hubId } from "../../hub/actor.ts";
+import { hubId } from "../../hub/actor.ts";
 import { randomBytes } from "../../hub/bytes.ts";
-import { causedBy, ok, PlainError } from "../../hub/errors.ts";
+import { hubNow } from "../../hub/clock.ts";
+import { PlainError } from "../../hub/errors.ts";
 import type { NewKey } from "../../hub/types.ts";
 import { coseKeyIn } from "./cose.ts";
+import { findPublicKey } from "./find-passkey.ts";
+import type { Passkey } from "./unsaved-passkeys.ts";
 
 const ES256 = -7;
 const RS256 = -257;
-/** Long enough for a slow prompt and for a clock that is behind. */
+/** Long enough for a slow prompt. */
 const DELEGATION_MS = 15 * 60_000;
 
 /** Has the device make a passkey. It refuses if it holds one of `existing` already. */
-export async function makePasskey(label: string = deviceLabel(), existing: Uint8Array[] = []): Promise<NewKey> {
+export async function makePasskey(existing: Uint8Array[]): Promise<Passkey> {
   const name = `Attribute Hub, ${new Date().toLocaleString(undefined, { dateStyle: "medium", timeStyle: "short" })}`;
   const credential = await askDevice("No passkey was created. Try again, or choose another way.", () =>
     navigator.credentials.create({
@@ -31,24 +34,24 @@ export async function makePasskey(label: string = deviceLabel(), existing: Uint8
         challenge: randomBytes(32),
         pubKeyCredParams: [ES256, RS256].map((alg) => ({ type: "public-key", alg })),
         authenticatorSelection: { residentKey: "required", requireResidentKey: true, userVerification: "required" },
-        excludeCredentials: existing.map((id) => ({ type: "public-key", id: new Uint8Array(id) })),
+        excludeCredentials: existing.map(descriptorOf),
       },
     }),
   );
   const { attestationObject } = credential.response as AuthenticatorAttestationResponse;
   const { authData } = Cbor.decode<{ authData: Uint8Array }>(new Uint8Array(attestationObject));
-  return {
-    public_key: wrapDER(coseKeyIn(authData), DER_COSE_OID),
-    label,
-    kind: { Passkey: { credential_id: new Uint8Array(credential.rawId) } },
-  };
+  return { credentialId: new Uint8Array(credential.rawId), publicKey: wrapDER(coseKeyIn(authData), DER_COSE_OID) };
 }
 
-/** Acts as the passkey that the person picks. It signs one delegation, so there is one prompt. */
-export async function passkeyIdentity(): Promise<Identity> {
+export function toNewKey({ credentialId, publicKey }: Passkey, label: string = deviceLabel()): NewKey {
+  return { public_key: publicKey, label, kind: { Passkey: { credential_id: credentialId } } };
+}
+
+/** Acts as `only`, or as the passkey that the person picks. It signs one delegation, so there is one prompt. */
+export async function passkeyIdentity(only?: Passkey): Promise<Identity> {
   const delegate = await ECDSAKeyIdentity.generate();
-  const expiry = new Date(Date.now() + DELEGATION_MS);
-  const chain = await DelegationChain.create(new PickedPasskey(), delegate.getPublicKey(), expiry, {
+  const expiry = new Date(hubNow() + DELEGATION_MS);
+  const chain = await DelegationChain.create(new PickedPasskey(only), delegate.getPublicKey(), expiry, {
     targets: [hubId],
   });
   return DelegationIdentity.fromDelegation(delegate, chain);
@@ -57,32 +60,39 @@ export async function passkeyIdentity(): Promise<Identity> {
 /** A passkey whose public key is known only once it has signed. */
 class PickedPasskey extends SignIdentity {
   #der: Uint8Array = new Uint8Array();
+  readonly #only: Passkey | undefined;
+
+  constructor(only: Passkey | undefined) {
+    super();
+    this.#only = only;
+  }
 
   getPublicKey(): PublicKey {
     return { toDer: () => this.#der as DerEncodedPublicKey };
   }
 
   async sign(challenge: Uint8Array): Promise<Signature> {
+    const publicKey: PublicKeyCredentialRequestOptions = {
+      challenge: new Uint8Array(challenge),
+      userVerification: "required",
+      allowCredentials: this.#only && [descriptorOf(this.#only.credentialId)],
+    };
     const credential = await askDevice("No passkey was used. Try again, or choose another way.", () =>
-      navigator.credentials.get({ publicKey: { challenge: new Uint8Array(challenge), userVerification: "required" } }),
+      navigator.credentials.get({ publicKey }),
     );
-    this.#der = await publicKeyOf(new Uint8Array(credential.rawId));
+    this.#der = this.#only?.publicKey ?? (await findPublicKey(new Uint8Array(credential.rawId)));
     const response = credential.response as AuthenticatorAssertionResponse;
+    // Some password managers give plain arrays where buffers are due.
     return Cbor.encode({
       authenticator_data: new Uint8Array(response.authenticatorData),
-      client_data_json: new TextDecoder().decode(response.clientDataJSON),
+      client_data_json: new TextDecoder().decode(new Uint8Array(response.clientDataJSON)),
       signature: new Uint8Array(response.signature),
     }) as Signature;
   }
 }
 
-async function publicKeyOf(credentialId: Uint8Array): Promise<Uint8Array> {
-  try {
-    return ok(await hubAs().find_passkey({ credential_id: credentialId })).public_key;
-  } catch (error) {
-    if (!causedBy(error, "UnknownMethod", "NotFound")) throw error;
-    throw new PlainError("That passkey does not belong to an account here. Pick another, or choose another way.");
-  }
+function descriptorOf(credentialId: Uint8Array): PublicKeyCredentialDescriptor {
+  return { type: "public-key", id: new Uint8Array(credentialId) };
 }
 
 async function askDevice(textIfDeclined: string, ask: () => Promise<Credential | null>): Promise<PublicKeyCredential> {

@@ -5,7 +5,8 @@ import type { ECDSAKeyIdentity } from "@icp-sdk/core/identity";
 import { hubAs } from "../../hub/actor.ts";
 import { causedBy, ok, PlainError } from "../../hub/errors.ts";
 import { type AppRequest, type Outcome, opt, type SignedIn } from "../../hub/types.ts";
-import { makePasskey, passkeyIdentity } from "../authenticator/passkey.ts";
+import { enrolPasskey } from "../authenticator/enrol-passkey.ts";
+import { passkeyIdentity, toNewKey } from "../authenticator/passkey.ts";
 import type { Token, TokenSource } from "../provider/openid.ts";
 import { type Login, newLoginKey, toLogin } from "./login.ts";
 
@@ -57,10 +58,14 @@ export async function signInWithPhrase(typed: string, app: LatestAppRequest): Pr
   }
 }
 
-export async function signUpWithPasskey(app: LatestAppRequest): Promise<NewLogin> {
-  const passkey = await makePasskey();
-  const loginKey = await newLoginKey();
-  return toNewLogin(loginKey, ok(await hubAs(loginKey).sign_up({ key: passkey, app: opt(app()) })));
+export function signUpWithPasskey(app: LatestAppRequest): Promise<NewLogin> {
+  return enrolPasskey({
+    async save(passkey) {
+      const loginKey = await newLoginKey();
+      return toNewLogin(loginKey, ok(await hubAs(loginKey).sign_up({ key: toNewKey(passkey), app: opt(app()) })));
+    },
+    ifSavedBefore: (_, identity) => signInWithAuthenticator(identity, app),
+  });
 }
 
 async function signInWithAuthenticator(authenticator: Identity, app: LatestAppRequest): Promise<NewLogin> {

@@ -5,7 +5,7 @@ import { AuthClient } from "@icp-sdk/auth/client";
 import { Actor, HttpAgent } from "@icp-sdk/core/agent";
 import { AttributesIdentity } from "@icp-sdk/core/identity";
 import { Principal } from "@icp-sdk/core/principal";
-import { authenticate } from "../../src/client/src/index.ts";
+import { authenticate, finishRedirect } from "../../src/client/src/index.ts";
 
 const page = window as unknown as Record<string, unknown>;
 const base64 = (bytes) => btoa(String.fromCharCode(...bytes));
@@ -106,6 +106,9 @@ const clients = {
       return new Promise((resolve) => waiting.set("ready", () => resolve({})));
     },
 };
+
+// The page is its own callback.
+finishRedirect().catch(({ message }) => document.querySelector("main").append(message));
 
 page.prepare = async (client, options) => {
   const run = await clients[client](options);

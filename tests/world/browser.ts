@@ -1,8 +1,16 @@
 import assert from "node:assert/strict";
-import { existsSync } from "node:fs";
+import { existsSync, mkdirSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
 import { delimiter, join } from "node:path";
 import axe from "axe-core";
-import { type Browser, type BrowserContext, type BrowserContextOptions, chromium, type Page } from "playwright-core";
+import {
+  type Browser,
+  type BrowserContext,
+  type BrowserContextOptions,
+  chromium,
+  type LaunchOptions,
+  type Page,
+} from "playwright-core";
 import { clockOffset } from "./clock.ts";
 import { isLoopback } from "./http.ts";
 import { Passkeys } from "./passkeys.ts";
@@ -11,12 +19,22 @@ import { ROOT } from "./paths.ts";
 export const PHONE = { width: 360, height: 740 };
 export const DESKTOP = { width: 1100, height: 800 };
 
+const CONTEXT: BrowserContextOptions = { viewport: DESKTOP, locale: "en-US", timezoneId: "UTC" };
+
 export function launchChromium(): Promise<Browser> {
-  const names = ["chromium", "chromium-browser", "google-chrome"];
-  const onPath = names.flatMap((name) => (process.env.PATH ?? "").split(delimiter).map((dir) => join(dir, name)));
-  const executablePath = process.env.CHROMIUM ?? onPath.find(existsSync);
+  return chromium.launch(chromiumOptions());
+}
+
+/** The first of these programs that is installed. */
+export function findOnPath(...names: string[]): string | undefined {
+  const folders = (process.env.PATH ?? "").split(delimiter);
+  return names.flatMap((name) => folders.map((folder) => join(folder, name))).find(existsSync);
+}
+
+function chromiumOptions(): LaunchOptions {
+  const executablePath = process.env.CHROMIUM ?? findOnPath("chromium", "chromium-browser", "google-chrome");
   if (!executablePath) throw new Error("Chromium is needed: install it, or set CHROMIUM to its path");
-  return chromium.launch({
+  return {
     executablePath,
     args: [
       "--disable-background-networking",
@@ -25,7 +43,7 @@ export function launchChromium(): Promise<Browser> {
       "--no-proxy-server",
       "--host-resolver-rules=MAP *.localhost 127.0.0.1, MAP localhost 127.0.0.1, MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
     ],
-  });
+  };
 }
 
 /** One person's browser profile: its own storage, cookies and passkeys. */
@@ -47,7 +65,22 @@ export class Visitor {
   }
 
   static async start(browser: Browser, options: BrowserContextOptions = {}): Promise<Visitor> {
-    const context = await browser.newContext({ viewport: DESKTOP, locale: "en-US", timezoneId: "UTC", ...options });
+    return Visitor.in(await browser.newContext({ ...CONTEXT, ...options }));
+  }
+
+  /** In a Chromium of its own, whose settings say that `origin` may not save data on the device. */
+  static async blockingSiteData(origin: string): Promise<Visitor> {
+    const profile = mkdtempSync(join(tmpdir(), "hub-profile-"));
+    const BLOCK = 2;
+    const cookies = { [`${origin},*`]: { setting: BLOCK } };
+    mkdirSync(join(profile, "Default"));
+    const preferences = { profile: { content_settings: { exceptions: { cookies } } } };
+    writeFileSync(join(profile, "Default/Preferences"), JSON.stringify(preferences));
+    process.once("exit", () => rmSync(profile, { recursive: true, force: true }));
+    return Visitor.in(await chromium.launchPersistentContext(profile, { ...chromiumOptions(), ...CONTEXT }));
+  }
+
+  private static async in(context: BrowserContext): Promise<Visitor> {
     // tsx wraps named functions in a call to this, also those that a test sends into a page.
     await context.addInitScript("globalThis.__name = (target) => target");
     const visitor = new Visitor(context);

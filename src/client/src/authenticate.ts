@@ -63,6 +63,11 @@ export interface AuthenticateOptions {
   derivationOrigin?: string | URL;
   /** The key to delegate to. Default: a new P-256 key that cannot be exported. */
   sessionKey?: SignIdentity;
+  /**
+   * A page of this origin that calls `finishRedirect`, listed in `/.well-known/ii-auth-callbacks`. With it, the
+   * sign-in also finishes where a Cross-Origin-Opener-Policy cuts the window off. It may be relative to the page.
+   */
+  callback?: string | URL;
   /** Closes the window and rejects with `Cancelled`. */
   signal?: AbortSignal;
   /** For `window.open`. Default: a small window over the app. */
@@ -106,6 +111,7 @@ export async function authenticate(options: AuthenticateOptions): Promise<Authen
     hubWindow = new HubWindow(authorizeUrl(options), {
       features: options.windowFeatures ?? overTheApp(),
       connectTimeoutMs: options.connectTimeoutMs ?? CONNECT_TIMEOUT_MS,
+      callback: readCallback(options.callback),
     });
     return await Promise.race([hubWindow.lost, aborted(options.signal), signIn(hubWindow, options, nonce)]);
   } catch (cause) {
@@ -168,6 +174,15 @@ function authorizeUrl({ hub, directOpenIdAuth }: AuthenticateOptions): URL {
   const url = new URL("/authorize", hub);
   if (directOpenIdAuth) url.searchParams.set("openid", directOpenIdAuth);
   return url;
+}
+
+function readCallback(given: AuthenticateOptions["callback"]): string | undefined {
+  if (given === undefined) return undefined;
+  const { origin, href } = new URL(given, location.href);
+  if (origin !== location.origin || href.includes("#")) {
+    throw invalid("callback must be an address at this page's origin, with no fragment.");
+  }
+  return href;
 }
 
 async function readNonce(given: AuthenticateOptions["nonce"]): Promise<Uint8Array> {

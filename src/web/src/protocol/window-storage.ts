@@ -23,4 +23,14 @@ export class WindowStorage<T> {
   write(value: T): void {
     sessionStorage.setItem(this.#name, JSON.stringify(value));
   }
+
+  /** For a value that this page can do without. False where the browser refuses storage. */
+  tryWrite(value: T): boolean {
+    try {
+      this.write(value);
+      return true;
+    } catch {
+      return false;
+    }
+  }
 }

@@ -92,7 +92,7 @@ class OpenerChannel implements Channel {
   }
 
   save(): void {
-    storage.write(this.#state);
+    storage.tryWrite(this.#state);
   }
 
   leave(): void {

@@ -4,15 +4,16 @@ import type { DerEncodedPublicKey } from "@icp-sdk/core/agent";
 import { DelegationChain, ECDSAKeyIdentity } from "@icp-sdk/core/identity";
 import { toDate } from "../../hub/types.ts";
 import { WindowStorage } from "../window-storage.ts";
+import { isProven } from "./detour.ts";
 import { INVALID_REQUEST, PARSE_ERROR, RpcError } from "./errors.ts";
-import { AUTHENTICATE, METHODS } from "./methods.ts";
+import { AUTHENTICATE, METHODS, type RpcMethod } from "./methods.ts";
 import { callbackOrigin } from "./origin.ts";
 import type { Channel, Request } from "./request.ts";
 import { errorReply, isCall, type Reply, takeCall } from "./rpc.ts";
 
 const MAX_CALLS = 16;
 
-/** Any site can link here with an app's callback, so nothing that speaks for the app is taken this way. */
+/** Any site can link here with an app's callback, so nothing that speaks for the app is taken without a proof. */
 const UNAUTHENTICATED_METHODS = new Map([...METHODS].filter(([name]) => name !== AUTHENTICATE));
 
 const storage = new WindowStorage<string>("redirect");
@@ -26,9 +27,11 @@ export async function redirectChannel(resume: boolean): Promise<Channel | undefi
   const origin = await callbackOrigin(fields.get("callback") ?? "");
   const relay = await ECDSAKeyIdentity.generate();
   history.replaceState(null, "", location.pathname + location.search);
-  storage.write(fragment);
+  storage.tryWrite(fragment);
 
-  const open: Channel["open"] = (onrequest) => takeCalls(fields, (request) => onrequest(relayed(request, relay)));
+  const open: Channel["open"] = isProven(fields)
+    ? (onrequest) => takeCalls(fields, METHODS, onrequest)
+    : (onrequest) => takeCalls(fields, UNAUTHENTICATED_METHODS, (request) => onrequest(relayed(request, relay)));
   return { origin, isHeldByApp: false, open, hold() {}, save() {}, leave() {}, isGone: () => false };
 }
 
@@ -40,7 +43,11 @@ function takeFragment(resume: boolean): string | undefined {
 }
 
 /** Delivers the calls that need the person. The window returns to the app once every call has its reply. */
-function takeCalls(fields: URLSearchParams, onrequest: (request: Request) => void): void {
+function takeCalls(
+  fields: URLSearchParams,
+  methods: ReadonlyMap<string, RpcMethod>,
+  onrequest: (request: Request) => void,
+): void {
   const refuse = (code: number, text: string): void => returnToApp(fields, errorReply(null, new RpcError(code, text)));
   const message = parseJson(fields.get("message"));
   const calls = [message].flat().filter(isCall);
@@ -61,7 +68,7 @@ function takeCalls(fields: URLSearchParams, onrequest: (request: Request) => voi
     if (unanswered === 0) returnToApp(fields, Array.isArray(message) ? replies : reply);
   };
   for (const [index, call] of calls.entries()) {
-    const taken = takeCall(call, (reply) => collect(index, reply), UNAUTHENTICATED_METHODS);
+    const taken = takeCall(call, (reply) => collect(index, reply), methods);
     if (taken && !(taken instanceof RpcError)) onrequest(taken);
   }
 }

@@ -18,7 +18,7 @@ const store: UseStore = createStore("attribute-hub", "keys");
 export async function readSigningKey(
   name: string,
 ): Promise<{ signingKey: ECDSAKeyIdentity; anchor?: bigint } | undefined> {
-  const entry = await get<Entry>(name, store).catch(() => undefined);
+  const entry = await readEntry(name);
   if (!entry || isStale(entry)) return undefined;
   return { signingKey: await ECDSAKeyIdentity.fromKeyPair(entry.keyPair), anchor: entry.anchor };
 }
@@ -29,8 +29,17 @@ export async function writeSigningKey(name: string, signingKey: ECDSAKeyIdentity
   await set(name, entry, store);
 }
 
-export function deleteSigningKey(name: string): Promise<void> {
-  return del(name, store);
+export async function deleteSigningKey(name: string): Promise<void> {
+  await del(name, store);
+}
+
+/** A browser that refuses storage holds nothing. Firefox says so by throwing at once. */
+async function readEntry(name: string): Promise<Entry | undefined> {
+  try {
+    return await get<Entry>(name, store);
+  } catch {
+    return undefined;
+  }
 }
 
 async function deleteStaleEntries(): Promise<void> {

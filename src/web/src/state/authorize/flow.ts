@@ -6,6 +6,7 @@
 import { causedBy, explain, type HubError, ok, PlainError } from "../../hub/errors.ts";
 import { catchingUp } from "../../hub/lag.ts";
 import type { Signed } from "../../hub/types.ts";
+import { findDetour, leaveOnDetour, takeTripFromDetour } from "../../protocol/app/detour.ts";
 import { ABORTED, INTERACTION_REQUIRED, INVALID_PARAMS, RpcError, toRpcError } from "../../protocol/app/errors.ts";
 import { AppLink, findChannel } from "../../protocol/app/link.ts";
 import { storedLogin } from "../../protocol/login/login.ts";
@@ -20,6 +21,11 @@ import { SignInWindow } from "./sign-in-window.ts";
 import { SilentApproval } from "./silent.ts";
 
 const APP_CHECK_MS = 1000;
+/** A window that the app's own policy has cut off cannot be told from one that no app has opened. */
+const NO_APP_TEXT =
+  "This page opens when an app asks you to sign in. Start from the app. If you did, it has cut its link to this " +
+  "window. Go back to it and sign in another way, or tell its makers this: send Cross-Origin-Opener-Policy as " +
+  "same-origin-allow-popups.";
 
 /** The hub's causes that can only be the app's doing, and that say nothing about the person. */
 export function isAppsFault(error: unknown): error is HubError {
@@ -33,7 +39,7 @@ export class Flow {
 
   async run(): Promise<void> {
     try {
-      const trip = takeFinishedTrip();
+      const trip = takeFinishedTrip() ?? takeTripFromDetour();
       const resume = trip !== undefined || wasReloaded();
       const signInWindow = await this.#connect(resume, trip);
       const start = trip ? await finishOneClick(trip) : await this.#start(signInWindow, resume);
@@ -58,12 +64,14 @@ export class Flow {
   }
 
   async #connect(resume: boolean, trip: FinishedTrip | undefined): Promise<SignInWindow> {
+    const detour = findDetour(resume);
     const channel = await findChannel(resume, isBehindProvider);
+    if (!channel && detour) await leaveOnDetour(detour, trip);
     if (!channel && trip) {
       noteThatOpenerWasCut(trip);
       throw new PlainError("This window lost its link to the app. Reload the app, then sign in once more.");
     }
-    if (!channel) throw new PlainError("This page opens when an app asks you to sign in. Start from the app.");
+    if (!channel) throw new PlainError(NO_APP_TEXT);
 
     this.display.appOrigin = channel.origin;
     this.#link = new AppLink(channel, (error) => {

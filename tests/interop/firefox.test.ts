@@ -1,7 +1,11 @@
 // The main journeys, in Firefox.
 
 import assert from "node:assert/strict";
+import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { dirname, join } from "node:path";
 import { after, type TestContext, test } from "node:test";
+import { pathToFileURL } from "node:url";
 import type { Browser, Page } from "puppeteer-core";
 import { sharedWith } from "../agent/panel.ts";
 import { AppPage, connected, GOOGLE_SCOPE, serveApp } from "../browser/test-app.ts";
@@ -118,14 +122,50 @@ test("authenticate() finishes by redirect when the app or the provider cuts the 
   }
 });
 
-test("with all cookies and site data blocked, a passkey signs up", async (t) => {
-  const BLOCK_ALL = 2;
-  const browser = await launchFirefox({ "network.cookie.cookieBehavior": BLOCK_ALL });
+test("with cookies and site data blocked for all but the provider", async (t) => {
+  const [ALLOW, BLOCK_ALL] = [1, 2];
+  const exceptions = join(mkdtempSync(join(tmpdir(), "hub-firefox-")), "permissions");
+  t.after(() => rmSync(dirname(exceptions), { recursive: true }));
+  writeFileSync(exceptions, `origin\tcookie\t${ALLOW}\t${world.google.url}\n`);
+  const browser = await launchFirefox({
+    "network.cookie.cookieBehavior": BLOCK_ALL,
+    "permissions.manager.defaultsUrl": pathToFileURL(exceptions).href,
+  });
   t.after(() => browser.close());
-  const { app } = await meet(t, { browser });
-  const hubWindow = await app.start("hub", { attributes: ["name"] });
-  await press(hubWindow, "Create an account with a passkey");
-  await assert.rejects(hubWindow.evaluate("localStorage"), /insecure/);
-  await press(hubWindow, "Continue without sharing");
-  assert.deepEqual((await app.received()).values, {});
+
+  await t.test("a passkey signs up, also at an app that offers a callback", async (t) => {
+    const { app } = await meet(t, { browser });
+    const hubWindow = await app.start("hub", { attributes: ["name"], callback: listCallback(app.site) });
+    await press(hubWindow, "Create an account with a passkey");
+    await assert.rejects(hubWindow.evaluate("localStorage"), /insecure/);
+    await press(hubWindow, "Continue without sharing");
+    assert.deepEqual((await app.received()).values, {});
+  });
+
+  await t.test(
+    "the provider signs in, and an answer from the app's page is not taken for the provider's",
+    async (t) => {
+      const { visitor, app, ...person } = await meet(t, { browser });
+      await app.page.evaluate(
+        "window.realOpen = open; open = (...args) => (window.hub = realOpen(...args)); undefined",
+      );
+      const hubWindow = await app.start("hub", { directOpenIdAuth: "google", attributes: [EMAIL] });
+      const google = await visitor.popup(() => press(hubWindow, "Continue with Google"));
+      await waitForText(google, "Choose an account");
+      const answer = { state: world.google.requests.at(-1).get("state"), error: "access_denied" };
+      await app.page.evaluate(`hub.postMessage(${JSON.stringify({ answer })}, "*")`);
+      await pick(google, person);
+      assert.deepEqual((await app.received()).values, { [EMAIL]: person.email });
+    },
+  );
+
+  await t.test("another site that opens the callback hears nothing of the answer", async (t) => {
+    const { visitor, app } = await meet(t, { browser });
+    await app.page.evaluate(`window.heard = [];
+      addEventListener("message", ({ data }) => heard.push(data));
+      document.querySelector("button").onclick = () => open("${world.hub.url}/callback#state=mine&id_token=secret");
+      undefined`);
+    await waitForText(await visitor.popup(() => press(app.page, "Sign in")), "This sign-in was ignored");
+    assert.deepEqual(await app.page.evaluate("heard"), []);
+  });
 });

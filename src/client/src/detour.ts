@@ -31,7 +31,16 @@ export class Detour {
   readonly #state = STATE_PREFIX + crypto.randomUUID();
   readonly #channel = new BroadcastChannel(this.#state);
 
-  constructor(authorizeUrl: URL, callback: string) {
+  /** Undefined where site data is blocked and the browser therefore refuses a broadcast, as Firefox does. */
+  static ifPossible(authorizeUrl: URL, callback: string): Detour | undefined {
+    try {
+      return new Detour(authorizeUrl, callback);
+    } catch {
+      return undefined;
+    }
+  }
+
+  private constructor(authorizeUrl: URL, callback: string) {
     this.#callback = callback;
     this.url = new URL(`#${new URLSearchParams({ detour: callback, state: this.#state })}`, authorizeUrl);
     this.#channel.onmessage = () => this.#channel.postMessage({ heard: true } satisfies ToCallback);

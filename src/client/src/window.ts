@@ -43,7 +43,7 @@ export class HubWindow {
       // It would refuse a form's submit event and a key press, which browsers allow.
       detectNonClickEstablishment: false,
     });
-    this.#detour = callback === undefined ? undefined : new Detour(url, callback);
+    this.#detour = callback === undefined ? undefined : Detour.ifPossible(url, callback);
     const popup = window.open(this.#detour?.url ?? url, "_blank", features);
     if (!popup) {
       this.#detour?.close();

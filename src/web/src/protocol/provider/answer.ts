@@ -1,5 +1,7 @@
 // What a provider sends to /callback, and how it gets from there to the window that waits for it.
 
+import { type OriginChannel, originChannel } from "../origin-channel.ts";
+
 export interface ProviderAnswer {
   state: string;
   idToken?: string;
@@ -56,8 +58,8 @@ export function takeAnswer(): ProviderAnswer {
 }
 
 /** A broadcast reaches the hub's own origin alone, and works where a provider has cut `window.opener`. */
-function callbackChannel(): BroadcastChannel {
-  return new BroadcastChannel("provider-callback");
+function callbackChannel(): OriginChannel {
+  return originChannel("provider-callback");
 }
 
 function readAnswer(encoded: string): ProviderAnswer {

@@ -82,7 +82,10 @@ test("a 1-click sign-in that takes the window to the provider works with the cod
   await visitor.context.route(/\/auth\?.*prompt=/, (route) =>
     route.fulfill({ status: 302, headers: { location: route.request().url().replace("&prompt=select_account", "") } }),
   );
-  const hubWindow = await app.start("hub", { attributes: ["verified_email", "name"], directOpenIdAuth: provider.issuer });
+  const hubWindow = await app.start("hub", {
+    attributes: ["verified_email", "name"],
+    directOpenIdAuth: provider.issuer,
+  });
   await logInAtOidcProvider(hubWindow, "zoe");
   await assertZoeSignsIn({ app, hubWindow });
 });

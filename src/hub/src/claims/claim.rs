@@ -6,7 +6,7 @@
 use super::stored::{Author, Offered, StoredClaim};
 use crate::{
     identity::{account::Account, person::Person, statement::AccountStatement},
-    registry::{context::Registry, verification},
+    registry::context::Registry,
     store::{
         ids::ClaimId,
         value::{Digest, StoredValue},
@@ -216,7 +216,7 @@ impl Claim {
 
     /// `trust` is the source's weight, if the operator trusts it for this.
     fn stated_by(self, person: &Person, source: Source, trust: Option<u8>) -> Self {
-        let verified_until = trust.map(|_| verification::lapses_at(person.registry(), self.issued_at));
+        let verified_until = trust.map(|_| person.registry().verification_lapses_at(self.issued_at));
         let weight = trust.filter(|_| Some(person.now()) < verified_until);
         let level = if weight.is_some() { Level::Verified } else { Level::Reported };
         Self { source, level, weight: weight.unwrap_or(0), verified_until, ..self }

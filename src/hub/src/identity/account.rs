@@ -3,7 +3,6 @@
 use super::{person::Person, statement::AccountStatement, token::profile::Profile};
 use crate::{
     Result,
-    registry::verification,
     store::{
         event::AnchorEvent,
         ids::{AnchorNumber, ClaimId, MethodId},
@@ -63,7 +62,7 @@ pub fn refresh(person: &mut Person, id: MethodId, profile: &Profile) {
     let old = get(person, id).expect("the index leads to an account");
     let new = Account::from_profile(person, profile, Some(&old));
     for earlier in &old.statements {
-        let was_lapsed = verification::lapses_at(person.registry(), old.time_of(earlier)) <= person.now();
+        let was_lapsed = person.registry().verification_lapses_at(old.time_of(earlier)) <= person.now();
         let is_changed = |now: &AccountStatement| {
             let is_renewed = was_lapsed && now.verified && now.stated_at.is_none();
             now.value != earlier.value || now.verified != earlier.verified || is_renewed

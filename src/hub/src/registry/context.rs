@@ -25,7 +25,13 @@ pub struct Registry {
     pub definitions: Definitions,
     pub issuers: Issuers,
     pub admin_log: AdminLog,
-    pub(super) ages_kept_since: u64,
+    ages_kept_since: u64,
+}
+
+impl Registry {
+    pub fn verification_lapses_at(&self, verified_at: u64) -> u64 {
+        verification::lapses_at(&self.settings, self.ages_kept_since, verified_at)
+    }
 }
 
 impl Context {

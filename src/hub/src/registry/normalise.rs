@@ -1,6 +1,6 @@
 //! Checks a value against its definition and gives it one spelling. No reason repeats the value.
 
-use super::{characters, date, definition::Definitions, email, phone, text};
+use super::{characters, date, definition::Definitions, email, phone::number as phone, text};
 use crate::{Result, store::limits};
 use attribute_hub_types::{
     Value,

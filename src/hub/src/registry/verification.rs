@@ -1,7 +1,8 @@
 //! How long a verification holds.
 
-use super::{context::Registry, settings};
+use super::settings;
 use crate::store::{limits::DAY, path::Kind, table::HubTable, totals, transaction::Store};
+use attribute_hub_types::api::Settings;
 
 /// When a hub that version 0.1.0 had run was upgraded, or else 0. Its people have had no chance to renew
 /// anything before that, so nothing lapses earlier than if it had been verified then.
@@ -22,7 +23,7 @@ pub(super) fn ages_kept_since(store: &Store) -> u64 {
     AGES_KEPT_SINCE.get(store, ()).unwrap_or_default()
 }
 
-pub fn lapses_at(registry: &Registry, verified_at: u64) -> u64 {
-    let days = registry.settings.verification_days.unwrap_or(settings::VERIFICATION_DAYS);
-    verified_at.max(registry.ages_kept_since).saturating_add(u64::from(days) * DAY)
+pub(super) fn lapses_at(settings: &Settings, ages_kept_since: u64, verified_at: u64) -> u64 {
+    let days = settings.verification_days.unwrap_or(settings::VERIFICATION_DAYS);
+    verified_at.max(ages_kept_since).saturating_add(u64::from(days) * DAY)
 }

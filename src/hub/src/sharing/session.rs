@@ -202,7 +202,8 @@ fn make_room(person: &mut Person, origin: &Origin) -> Result<()> {
     let is_own = |session: &Session| session.origin == *origin;
     let has_its_share = kept.iter().filter(|(_, session)| is_own(session)).count() >= limits::SESSIONS_OF_ANY_APP;
     let is_full = kept.len() >= limits::MOST_SESSIONS.max;
-    if !is_full && !(kept.len() >= limits::SESSIONS && has_its_share) {
+    let one_must_go = is_full || (kept.len() >= limits::SESSIONS && has_its_share);
+    if !one_must_go {
         return Ok(());
     }
     let may_go = kept.iter().filter(|(_, session)| is_own(session) || (is_full && !session.is_live(now)));

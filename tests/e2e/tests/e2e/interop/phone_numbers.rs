@@ -1,6 +1,6 @@
 //! The canister's reading against Python's `phonenumbers`, another port of libphonenumber.
 
-use attribute_hub::registry::phone;
+use attribute_hub::registry::phone::number;
 use hub_e2e::*;
 use std::{path::Path, process::Command};
 
@@ -17,7 +17,7 @@ fn for_each_regions_example_numbers_the_canister_agrees_with_phonenumbers_or_ref
     for example in &examples {
         for form in ["e164", "international", "national", "code_and_national"] {
             let (typed, expected) = (example[form][0].as_str().unwrap(), example[form][1].as_str());
-            match phone::normalise(typed) {
+            match number::normalise(typed) {
                 Ok(read) if Some(&*read) != expected => differ.push(format!("{typed} as {read}, not {expected:?}")),
                 Err(reason) if ["e164", "international"].contains(&form) => refused.push(format!("{typed}: {reason}")),
                 _ => {}

@@ -2,6 +2,7 @@
 
 import assert from "node:assert/strict";
 import { after, test } from "node:test";
+import { Cbor } from "@icp-sdk/core/agent";
 import type { Page, Route } from "playwright-core";
 import { dialog, heading, newPerson, openAs, sees, submit } from "../agent/panel.ts";
 import { meet } from "../browser/test-app.ts";
@@ -113,6 +114,28 @@ test("a passkey whose sign-up can still be finished is not signalled, and the pa
   assert.equal(visitor.passkeys.credentials.size, 1);
 });
 
+test("once a passkey whose answer was lost has signed in, a new account gets a new passkey", async (t) => {
+  const visitor = await world.visit(t);
+  const page = await visitor.open(world.hub.url);
+  await pressInVain(page, CREATE, loseAnswer);
+  await button(page, SIGN_IN).click();
+  await button(page, "Sign out").click();
+  await button(page, CREATE).click();
+  await heading(page, "Overview").waitFor();
+  assert.equal(visitor.passkeys.credentials.size, 2);
+});
+
+test("an update whose answer is lost is not signed anew when it has expired meanwhile", async (t) => {
+  const page = await (await world.visit(t)).open(world.hub.url);
+  const sent = [];
+  await pressInVain(page, CREATE, (route) =>
+    sent.push(route.request().postDataBuffer().toString("hex")) === 1
+      ? loseAnswer(route)
+      : route.fulfill({ status: 400, body: "Invalid request expiry: it is in the past" }),
+  );
+  assert.deepEqual([sent.length > 1, new Set(sent).size], [true, 1]);
+});
+
 test("no account is made for a passkey that was deleted after the first try", async (t) => {
   const visitor = await world.visit(t);
   const page = await visitor.open(world.hub.url);
@@ -136,6 +159,17 @@ test("an unknown passkey is signalled to the browser, but not on one node's word
   await pressInVain(page, CREATE, loseRequest);
   await page.reload();
   await pressInVain(page, SIGN_IN, loseRequest);
+  const rejection = {
+    status: "non_replicated_rejection",
+    reject_code: 4,
+    reject_message: "with message: No. (cause: UnknownMethod)",
+  };
+  await page.route("**/call", (route) =>
+    route.fulfill({ contentType: "application/cbor", body: Buffer.from(Cbor.encode(rejection)) }),
+  );
+  await button(page, SIGN_IN).click();
+  await alert(page, "Attribute Hub is not available right now.");
+  await page.unroute("**/call");
   assert.deepEqual(await page.evaluate("signals"), []);
 
   await button(page, SIGN_IN).click();

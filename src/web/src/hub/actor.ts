@@ -6,11 +6,10 @@ import { startChecker } from "./bls.ts";
 import { fromHex } from "./bytes.ts";
 import { nodeKeyStore } from "./node-keys.ts";
 import { answeringWhenShed } from "./shed.ts";
+import { send } from "./transport.ts";
 import type { Provider } from "./types.ts";
 
 export type Hub = ActorSubclass<_SERVICE>;
-
-const REQUEST_TIMEOUT_MS = 20_000;
 
 // The hub writes its own id and its network's root key into every page that it serves.
 const [id, rootKeyHex] = (document.querySelector<HTMLMetaElement>('meta[name="hub"]')?.content ?? "").split(" ");
@@ -30,9 +29,11 @@ export function hubAs(identity?: Identity, queryStrategy: ActorConfig["queryStra
     identity,
     retryTimes: 2,
     subnetNodeKeyExpirableStore: nodeKeyStore,
-    fetch: (input, init) => fetch(input, { ...init, signal: AbortSignal.timeout(REQUEST_TIMEOUT_MS) }),
+    fetch: send,
   });
-  return answeringWhenShed(Actor.createActor<_SERVICE>(idlFactory, { agent, canisterId: hubId, queryStrategy }));
+  const actor = Actor.createActor<_SERVICE>(idlFactory, { agent, canisterId: hubId, queryStrategy });
+  // That a call was shed is one node's word, and must not pass for the subnet's answer.
+  return queryStrategy === "update" ? actor : answeringWhenShed(actor);
 }
 
 /** The providers that can be signed in with now. */

@@ -55,6 +55,11 @@ export function isProven(fields: URLSearchParams): boolean {
   return visit !== undefined && visit.proof === fields.get("proof") && visit.callback === fields.get("callback");
 }
 
+/** A proof is good for one answer. */
+export function endDetour(): void {
+  visited.take();
+}
+
 /** The provider's answer that this window held when it left, if it is back from that detour now. */
 export function takeTripFromDetour(): FinishedTrip | undefined {
   const visit = visited.take();

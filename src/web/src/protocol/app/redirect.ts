@@ -4,7 +4,7 @@ import type { DerEncodedPublicKey } from "@icp-sdk/core/agent";
 import { DelegationChain, ECDSAKeyIdentity } from "@icp-sdk/core/identity";
 import { toDate } from "../../hub/types.ts";
 import { WindowStorage } from "../window-storage.ts";
-import { isProven } from "./detour.ts";
+import { endDetour, isProven } from "./detour.ts";
 import { INVALID_REQUEST, PARSE_ERROR, RpcError } from "./errors.ts";
 import { AUTHENTICATE, METHODS, type RpcMethod } from "./methods.ts";
 import { callbackOrigin } from "./origin.ts";
@@ -75,6 +75,7 @@ function takeCalls(
 
 function returnToApp(fields: URLSearchParams, message: Reply | Reply[]): void {
   storage.take();
+  endDetour();
   const state = fields.get("state");
   const statePart = state === null ? "" : `&state=${encodeURIComponent(state)}`;
   location.replace(`${fields.get("callback")}#message=${encodeURIComponent(JSON.stringify(message))}${statePart}`);

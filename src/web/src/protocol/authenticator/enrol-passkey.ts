@@ -2,6 +2,7 @@
 // passkey, so that the person is not left with several of which one works.
 
 import type { Identity } from "@icp-sdk/core/agent";
+import { toHex } from "../../hub/bytes.ts";
 import { causedBy } from "../../hub/errors.ts";
 import { makePasskey, passkeyIdentity } from "./passkey.ts";
 import { type Passkey, unsavedPasskeys } from "./unsaved-passkeys.ts";
@@ -19,7 +20,9 @@ export interface Enrolment<Saved> {
 /** Call it straight from a click: it opens a prompt. */
 export async function enrolPasskey<Saved>(enrolment: Enrolment<Saved>): Promise<Saved> {
   const unsaved = unsavedPasskeys.get(enrolment.anchor);
-  const saved = await (unsaved ? saveAgain(unsaved, enrolment) : saveNew(enrolment));
+  const isSaved = (passkey: Passkey): boolean =>
+    (enrolment.existing ?? []).map(toHex).includes(toHex(passkey.credentialId));
+  const saved = await (unsaved && !isSaved(unsaved) ? saveAgain(unsaved, enrolment) : saveNew(enrolment));
   unsavedPasskeys.delete(enrolment.anchor);
   return saved;
 }

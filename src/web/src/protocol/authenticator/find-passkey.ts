@@ -16,7 +16,11 @@ export async function findPublicKey(credentialId: Uint8Array): Promise<Uint8Arra
   const publicKey =
     (await lookUp(hubAs(), credentialId)) ??
     (await lookUp(hubAs(await ECDSAKeyIdentity.generate(), "update"), credentialId));
-  if (publicKey) return publicKey;
+  if (publicKey) {
+    // Its sign-up has got through, so the next one is another person's.
+    if (awaitsSignUp(credentialId)) unsavedPasskeys.delete(undefined);
+    return publicKey;
+  }
 
   if (awaitsSignUp(credentialId)) {
     throw new PlainError("That passkey has no account yet. Choose “Create an account with a passkey” to finish it.");
@@ -29,7 +33,7 @@ async function lookUp(hub: Hub, credentialId: Uint8Array): Promise<Uint8Array | 
   try {
     return ok(await hub.find_passkey({ credential_id: credentialId })).public_key;
   } catch (error) {
-    if (causedBy(error, "UnknownMethod", "NotFound")) return undefined;
+    if (causedBy(error, "UnknownMethod")) return undefined;
     throw error;
   }
 }

@@ -66,7 +66,12 @@ export class Flow {
   async #connect(resume: boolean, trip: FinishedTrip | undefined): Promise<SignInWindow> {
     const detour = findDetour(resume);
     const channel = await findChannel(resume, isBehindProvider);
-    if (!channel && detour) await leaveOnDetour(detour, trip);
+    if (!channel && detour) {
+      await leaveOnDetour(detour, trip).catch((error) => {
+        if (trip) noteThatOpenerWasCut(trip);
+        throw error;
+      });
+    }
     if (!channel && trip) {
       noteThatOpenerWasCut(trip);
       throw new PlainError("This window lost its link to the app. Reload the app, then sign in once more.");

@@ -1,3 +1,4 @@
+import { hubNow } from "../../hub/clock.ts";
 import { type Consent, opt, type Persona, type Prompt, type Question, toNanoseconds } from "../../hub/types.ts";
 import {
   type Answer,
@@ -113,7 +114,7 @@ export class ConsentForm {
       const answer = this.answerTo(question);
       return answer ? [toDecision(question, $state.snapshot(answer) as Answer)] : [];
     });
-    const expiry = typeof rememberFor === "number" ? new Date(Date.now() + rememberFor * DAY_MS) : undefined;
+    const expiry = typeof rememberFor === "number" ? new Date(hubNow() + rememberFor * DAY_MS) : undefined;
     const persona = personaId === undefined ? { Remove: null } : { Set: personaId };
     return {
       decisions,

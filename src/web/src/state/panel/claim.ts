@@ -1,3 +1,4 @@
+import { hubNow } from "../../hub/clock.ts";
 import { PlainError } from "../../hub/errors.ts";
 import { type Claim, type Shape, toDate, type Value } from "../../hub/types.ts";
 import { missingField } from "../../hub/values.ts";
@@ -50,7 +51,7 @@ export function completeValue(label: string, shape: Shape | undefined, value: Va
 }
 
 function lapsesWithin({ verified_until: [until] }: Claim, ms: number): boolean {
-  return until !== undefined && toDate(until).getTime() <= Date.now() + ms;
+  return until !== undefined && toDate(until).getTime() <= hubNow() + ms;
 }
 
 function rankOf(name: string): number {

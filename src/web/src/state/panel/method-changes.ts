@@ -1,3 +1,4 @@
+import { hubNow } from "../../hub/clock.ts";
 import { type Me, type Method, toDate } from "../../hub/types.ts";
 import { isKnownChange, noteKnownChanges } from "../../protocol/login/known-changes.ts";
 import { currentLogin } from "../frame/current-login.svelte.ts";
@@ -8,7 +9,7 @@ const POINTED_OUT_MS = 30 * 24 * 60 * 60_000;
 
 /** The ways to sign in that were added or removed lately, and not at or in sight of this browser. */
 export function changesToPointOut(me: Me): MethodChange[] {
-  const isRecent = ({ at }: MethodChange): boolean => Date.now() - toDate(at).getTime() < POINTED_OUT_MS;
+  const isRecent = ({ at }: MethodChange): boolean => hubNow() - toDate(at).getTime() < POINTED_OUT_MS;
   return changesOf(me).filter((change) => isRecent(change) && !isKnownChange(me.anchor, change.at));
 }
 

@@ -14,18 +14,21 @@ use report::Row;
 use std::{path::Path, process::ExitCode};
 
 const USAGE: &str = "Usage: scripts/bench [--small] [--json] [--check | --save]
+       scripts/bench --sign-in
        scripts/bench --worst [part of a case's name]
   --small  10,000 anchors in place of 1,000,000
   --json   print the rows as JSON
   --check  with the small sizes: fail if a count exceeds the committed one by more than 5%, if a
            bound is broken, or if a method or a job has no worst case
   --save   with the small sizes, commit the counts; with the full sizes, draw the chart for the docs
+  --sign-in  the usual sign-in against the release alone
   --worst  the worst cases alone";
 
 fn main() -> ExitCode {
     let arguments: Vec<String> = std::env::args().skip(1).collect();
     let is_flag = |given: &&str| ["--small", "--json", "--check", "--save"].contains(given);
     match arguments.iter().map(String::as_str).collect::<Vec<_>>().as_slice() {
+        ["--sign-in"] => sign_in_alone(),
         ["--worst"] => worst_cases(""),
         ["--worst", filter] => worst_cases(filter),
         flags if flags.iter().all(is_flag) => everything(flags),
@@ -34,6 +37,13 @@ fn main() -> ExitCode {
             if other == ["--help"] { ExitCode::SUCCESS } else { ExitCode::from(2) }
         }
     }
+}
+
+fn sign_in_alone() -> ExitCode {
+    let [usual, released] = ["hub", hub_e2e::RELEASED_HUB].map(sign_in::Usual::measure);
+    let rows = [usual.against_the_release(&released)];
+    print!("{}", report::table(&rows));
+    verdict(&report::broken_bounds(&rows, &[]))
 }
 
 fn worst_cases(filter: &str) -> ExitCode {

@@ -37,14 +37,16 @@ pub fn world_of(module: &str) -> World {
         "https://www.googleapis.com/oauth2/v3/certs",
         &world.server.serve("/keys", 200, &SigningKey::set(&[&world.key, &filling_key()])),
     );
-    let google = ProviderConfig {
-        issuer: GOOGLE.into(),
-        client_id: GOOGLE_CLIENT.into(),
-        name: "Google".into(),
-        ..ProviderConfig::default()
-    };
-    let settings = SettingsChange { new_anchors_per_hour: Some(u32::MAX), ..SettingsChange::default() };
-    world.install_module(module, Some(Config { settings: Some(settings), providers: Some(vec![google]) })).unwrap();
+    // As text, because an install refuses a field that it does not know, and the release knows fewer.
+    let config = format!(
+        r#"(opt record {{
+            settings = opt record {{ new_anchors_per_hour = opt ({} : nat32) }};
+            providers = opt vec {{ record {{ issuer = "{GOOGLE}"; client_id = "{GOOGLE_CLIENT}"; name = "Google" }} }};
+        }})"#,
+        u32::MAX
+    );
+    let config = candid_parser::parse_idl_args(&config).unwrap().to_bytes().unwrap();
+    world.replica.install(world.hub, &hub_e2e::module(module), &config).unwrap();
     world.replica.wait_until_idle();
     world
 }

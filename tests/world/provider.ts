@@ -199,7 +199,7 @@ export class Provider {
           token_endpoint_auth_method: "none",
         },
       ],
-      responseTypes: ["code id_token", "id_token"],
+      responseTypes: ["code", "code id_token", "id_token"],
       claims: { openid: ["sub", "tid"], email, profile: this.options.unsignedName ? [] : PROFILE },
       // Google and Apple put the claims into the token, whatever the response type.
       conformIdTokenClaims: false,

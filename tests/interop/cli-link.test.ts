@@ -54,15 +54,27 @@ test("the real CLI", async (t) => {
     const network = ["--network", world.replica.url, "--root-key", "fetch"];
     return terminal.icp("canister", "call", canister.toText(), method, "()", "--identity", identity, ...network);
   };
+  /** On a busy machine the CLI can lose a race with its own listener after it has the answer. A person then runs it again. */
+  const inBrowser = async (...command: string[]) => {
+    const { link, finished } = await terminal.icpInBrowser(...command);
+    const runAgain = async (error: Error): Promise<unknown> => {
+      if (!error.message.includes("receiving server ended unexpectedly")) throw error;
+      const again = await inBrowser(...command);
+      await allowButton(await visitor.open(again.link)).click();
+      return again.finished();
+    };
+    finished.catch(() => {});
+    return { link, finished: () => finished.catch(runAgain) };
+  };
 
   await t.test("links, and its identity then calls a canister", async () => {
-    const { link, finished } = await terminal.icpInBrowser("identity", "link", "web", "mine", "--auth", url);
+    const { link, finished } = await inBrowser("identity", "link", "web", "mine", "--auth", url);
     const page = await visitor.open(link);
     await signInWith(visitor, page, "Example", "alice");
     await page.getByText("Signed in as alice@example.com").waitFor();
     await inspect(page, "cli-own");
     await button(page, "Allow for 8 hours").click();
-    await finished;
+    await finished();
     await heading(page, "Go back to your terminal").waitFor();
     await inspect(page, "cli-done");
 
@@ -87,7 +99,7 @@ test("the real CLI", async (t) => {
     // Another gateway's name for the same canister.
     const domain = `${app.id}.icp.net`;
     const command = ["identity", "link", "web", "at-app", "--auth", url, "--app", domain];
-    const { link, finished } = await terminal.icpInBrowser(...command);
+    const { link, finished } = await inBrowser(...command);
     const page = await visitor.open(link);
     await heading(page, "CLI access is switched off").waitFor();
     await inspect(page, "cli-off");
@@ -95,12 +107,12 @@ test("the real CLI", async (t) => {
     await heading(page, `Let a terminal act as you at ${domain}?`).waitFor();
     await inspect(page, "cli-app");
     await button(page, "Allow for 8 hours").click();
-    await finished;
+    await finished();
     assert.match(await call("at-app", app.id, "greet"), /Hello, Alice Example! Your verified email is alice@/);
   });
 
   await t.test("renews its identity, but not from another account", async () => {
-    const { link, finished } = await terminal.icpInBrowser("identity", "reauth", "mine");
+    const { link, finished } = await inBrowser("identity", "reauth", "mine");
     const page = await visitor.open(link);
     await button(page, "Use another account").click();
     await signInWith(visitor, page, "Example", "bob");
@@ -110,7 +122,7 @@ test("the real CLI", async (t) => {
     await button(page, "Use another account").click();
     await signInWith(visitor, page, "Example", "alice");
     await allowButton(page).click();
-    await finished;
+    await finished();
     assert.match(await call("mine", world.hub.id, "get_settings"), /Ok = /);
   });
 

@@ -133,7 +133,7 @@ test("a callback that is elsewhere, has a fragment or is not listed is refused w
   assert.ok(hubWindow.url().startsWith(world.hub.url));
 });
 
-test("a proof counts only if it is the one that this window took to that very callback", async (t) => {
+test("a proof counts only if it is the one that this window took to that very callback, and only once", async (t) => {
   const { app } = await meet(world, t);
   const [mine, theirs] = [await world.servePage(), await world.servePage()].map((site) => listCallback(site));
   const params = { publicKey: publicKeyOf(Ed25519KeyIdentity.generate()), nonce: base64(randomBytes(32)) };
@@ -141,15 +141,24 @@ test("a proof counts only if it is the one that this window took to that very ca
   const send = (callback: string, proof: string) =>
     app.page.goto(`${redirectUrl(world, callback, call)}&proof=${proof}`, { waitUntil: "commit" });
 
-  await app.page.goto(`${world.hub.url}/authorize#${new URLSearchParams({ detour: mine })}`, { waitUntil: "commit" });
-  await app.page.waitForURL((url) => url.href.startsWith(`${mine}#proof=`));
-  const proof = new URLSearchParams(new URL(app.page.url()).hash.slice(1)).get("proof");
-  await send(theirs, proof);
+  const newProof = async (): Promise<string> => {
+    await app.page.goto(`${world.hub.url}/authorize#${new URLSearchParams({ detour: mine })}`, { waitUntil: "commit" });
+    await app.page.waitForURL((url) => url.href.startsWith(`${mine}#proof=`));
+    return new URLSearchParams(new URL(app.page.url()).hash.slice(1)).get("proof");
+  };
+  await send(theirs, await newProof());
   assert.equal((await redirected(app.page, theirs)).error.code, 2000);
+  await newProof();
   await send(mine, "guessed");
   assert.equal((await redirected(app.page, mine)).error.code, 2000);
+
+  const proof = await newProof();
   await send(mine, proof);
-  await button(app.page, "Continue with Google").waitFor();
+  await button(app.page, "Create an account with a passkey").click();
+  assert.ok((await redirected(app.page, mine)).result);
+  await app.page.goto("about:blank");
+  await send(mine, proof);
+  assert.equal((await redirected(app.page, mine)).error.code, 2000);
 });
 
 test("a provider's answer that waits for the detour's end serves no request without the proof", async (t) => {

@@ -1,6 +1,6 @@
 //! Every limit at its edge, just past it, and ten times over.
 
-use crate::{agent::inviting, issuers::Backend};
+use crate::{agent::inviting, interop, issuers::Backend};
 use hub_e2e::{limits::*, *};
 
 const SOURCE: &str = include_str!("../../../../../src/hub/src/store/limits.rs");
@@ -82,6 +82,23 @@ fn every_limit_and_rate_is_in_the_table_and_in_a_test() {
         );
         assert!(tests.contains(constant) || tests.contains(&format!("\"{name}\"")), "no test names {constant}");
     }
+}
+
+#[test]
+fn the_sizes_of_the_code_flow() {
+    let world = World::new();
+    let (ada, config) = (world.sign_in("ada"), interop::publish(&world, json!({})));
+    let set = |config| world.admin().set_provider(config);
+    sized(&SECRET_BYTES, |bytes| set(ProviderConfig { client_secret: Some(text(bytes)), ..config.clone() }));
+    // With the space before it.
+    sized(&SCOPE_BYTES, |bytes| set(ProviderConfig { scopes: Some(vec![text(bytes - 1)]), ..config.clone() }));
+    sized(&CODE_BYTES, |bytes| {
+        ada.redeem_code(RedeemCode { code: text(bytes), ..interop::code_for(&world, &ada, json!({})) })
+    });
+    sized(&ACCESS_TOKEN_BYTES, |bytes| {
+        let SignInOpenId { id_token, salt, .. } = interop::bare_token(&world, &ada, json!({}));
+        ada.link_openid(LinkOpenId { id_token, salt, access_token: Some(text(bytes)), ..LinkOpenId::default() })
+    });
 }
 
 #[test]

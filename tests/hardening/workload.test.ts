@@ -56,7 +56,7 @@ test("the defaults that the page names are those of a new hub", async () => {
 });
 
 test("a little never reads as none", () => {
-  const [, , bytes, cycles] = CAPS;
+  const [bytes, cycles] = ["stored_bytes", "work_cycles"].map((name) => CAPS.find(({ field }) => field === name));
   assert.deepEqual(
     [0n, 2n, 3_500n, 2_500_000n].map((used) => usageText(bytes, used, 10n ** 8n)),
     ["0 of 100 MB", "2 bytes of 100 MB", "3.5 kB of 100 MB", "2.5 of 100 MB"],

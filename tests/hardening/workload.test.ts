@@ -13,14 +13,7 @@ import { APPLE, inspect, ok, World } from "../world/index.ts";
 process.env.TZ = "UTC";
 
 const HOUR = 3_600_000;
-const NO_CHANGE = {
-  mails: [],
-  key_refreshes: [],
-  provider_calls: [],
-  stored_bytes: [],
-  work_cycles: [],
-  refusal_cycles: [],
-};
+const NO_CHANGE = Object.fromEntries(CAPS.map(({ field }) => [field, []]));
 
 const world = await World.start();
 after(() => world.stop());
